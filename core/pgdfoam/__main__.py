@@ -1,0 +1,5 @@
+import sys
+
+from pgdfoam.cli import main
+
+sys.exit(main())

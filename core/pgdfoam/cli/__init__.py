@@ -1,0 +1,59 @@
+"""The `pgdfoam` command. Each subcommand is a module with `add_arguments(parser)` and `run(arguments)`."""
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from pgdfoam import __version__
+from pgdfoam.errors import PgdfoamError
+
+COMMANDS = {
+    "demo": "build the S-bend example and open it",
+    "init": "write a commented pgd.toml from what a case holds",
+    "build": "enrich a model from a study",
+    "info": "describe a model",
+    "eval": "print the quantities at given values",
+    "sweep": "write the quantities over the range, as CSV or a picture",
+    "verify": "measure the true error against converged simpleFoam",
+    "optimize": "find the values that minimise or maximise a quantity",
+    "export": "write an OpenFOAM case, VTU, PXDMF or an HTML report",
+    "gui": "open the desktop app",
+    "paraview": "open ParaView with the plugin",
+    "doctor": "say what was found, what is missing and how to get it",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    parser = argparse.ArgumentParser(
+        prog="pgdfoam", description="A steady OpenFOAM case over a whole range of parameters."
+    )
+    parser.add_argument("--version", action="version", version=f"pgdfoam {__version__}")
+    parser.add_argument("command", choices=COMMANDS, metavar="COMMAND", help="one of those below")
+    parser.epilog = "commands:\n" + "\n".join(f"  {name:10}{text}" for name, text in COMMANDS.items())
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    words = list(sys.argv[1:] if argv is None else argv)
+    name = parser.parse_args(words[:1] or ["--help"]).command
+    command = import_module(f"pgdfoam.cli.{name}")
+    options = argparse.ArgumentParser(prog=f"pgdfoam {name}", description=COMMANDS[name].capitalize() + ".")
+    command.add_arguments(options)
+    arguments = options.parse_intermixed_args(words[1:])
+    # A polite kill unwinds like Ctrl-C, which stops the solver and removes the working copy.
+    earlier_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return command.run(arguments)
+    except PgdfoamError as error:
+        print(f"pgdfoam: {error}", file=sys.stderr)
+        return error.exit_status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(f"pgdfoam: {error}. Check the path, its permissions and the free space.", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("pgdfoam: interrupted.", file=sys.stderr)
+    finally:
+        signal.signal(signal.SIGTERM, earlier_handler)
+    return 1

@@ -1,0 +1,32 @@
+"""Polynomials in several coordinates on [−1, 1], as sums of products of Chebyshev polynomials."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from pgdfoam.arrays import Floats, Indices
+
+
+def chebyshev_terms(degrees: Indices, coordinates: Floats) -> Floats:
+    """Each term at each point: (terms, d) and (..., d) give (..., terms)."""
+    angles = np.arccos(np.minimum(np.maximum(coordinates, -1.0), 1.0))
+    return np.cos(angles[..., None, :] * degrees).prod(axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Polynomial:
+    """Σ_t coefficients[t] Π_d T_degrees[t, d](coordinate d)."""
+
+    degrees: Indices  # (terms, parameters)
+    coefficients: Floats  # (terms,) or (terms, outputs)
+
+    def __call__(self, coordinates: Floats) -> Floats:
+        return chebyshev_terms(self.degrees, coordinates) @ self.coefficients
+
+    def slope(self, coordinates: Floats, axis: int) -> Floats:
+        """The derivative along one coordinate, at one point."""
+        along = self.degrees[:, axis]
+        slopes = chebyshev.chebval(coordinates[axis], chebyshev.chebder(np.eye(int(along.max()) + 1)))
+        others = chebyshev_terms(np.delete(self.degrees, axis, axis=1), np.delete(coordinates, axis))
+        return (slopes[along] * others) @ self.coefficients

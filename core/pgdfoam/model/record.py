@@ -1,0 +1,76 @@
+"""How a model was built and how good it is."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of the enrichment, which adds one mode or a few."""
+
+    modes: int  # in all, after this step
+    amplitude_U: float  # relative to the field
+    amplitude_p: float
+    estimate: float | None  # of the error; None while it is too early to tell
+    iterations: int  # SIMPLE iterations so far
+    seconds: float
+    values: dict[str, float] = field(default_factory=dict)  # where the solver ran, if at one point
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The model against a converged solve at one point. Errors are relative."""
+
+    values: dict[str, float]
+    error_U: float
+    error_p: float
+    quantities: dict[str, float]  # the solver's
+    quantity_errors: dict[str, float]
+    residual: float  # the solver's last
+    converged: bool  # whether the solve settled well enough to judge the model
+    iterations: int
+
+    @property
+    def error(self) -> float:
+        return max(self.error_U, self.error_p)
+
+
+@dataclass
+class Record:
+    """`status` is one of running, converged, amplitude, max_modes, stalled, unsteady, stopped, failed."""
+
+    method: str
+    tolerance: float
+    reason: str = ""  # why this method
+    status: str = "running"
+    message: str = ""  # the status as a sentence
+    estimate: float | None = None  # relative L2 error of U and p, worst over the range
+    iterations: int = 0
+    seconds: float = 0.0
+    solver_seconds: float = 0.0  # inside SIMPLE iterations, the solver's start-up left out
+    openfoam: str = ""
+    notices: list[str] = field(default_factory=list)
+    history: list[Step] = field(default_factory=list)
+    verifications: list[Verification] = field(default_factory=list)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the estimate meets the tolerance, and no verification says otherwise."""
+        return self.status == "converged" and (self.verified_error or 0.0) <= self.tolerance
+
+    @property
+    def finished(self) -> bool:
+        """Whether the method met its own criterion. For `classic` that is no bound on the error."""
+        return self.status in ("converged", "amplitude")
+
+    @property
+    def verified_error(self) -> float | None:
+        return max((check.error for check in self.verifications if check.converged), default=None)
+
+    @property
+    def summary(self) -> str:
+        """The status and what verification found, for a view or a terminal."""
+        text = self.message or "The enrichment has not finished."
+        if (error := self.verified_error) is None:
+            return text
+        verdict = "within" if error <= self.tolerance else "ABOVE"
+        return f"{text} The worst verified error is {error:.1e}, {verdict} the tolerance."

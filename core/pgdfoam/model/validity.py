@@ -1,0 +1,96 @@
+"""Checks that a model from a file is consistent, so that no view or export trips over it."""
+
+import math
+from dataclasses import is_dataclass
+from pathlib import PurePosixPath
+from types import UnionType
+from typing import Any, get_args, get_origin, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pgdfoam.model.mesh import Mesh
+from pgdfoam.model.polynomial import Polynomial
+from pgdfoam.model.separated import Model
+from pgdfoam.study.schema import MAX_PARAMETERS
+
+MAX_DEGREE = 1000
+
+
+def typed(kind: Any, value: Any) -> Any:
+    """Build `kind`, a dataclass or a plain type, from JSON. Raises `TypeError` on a mismatch."""
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin is UnionType:
+        return None if value is None else typed(arguments[0], value)
+    if origin is list:
+        return [typed(arguments[0], item) for item in typed(list, value)]
+    if origin is dict:
+        return {name: typed(arguments[1], item) for name, item in typed(dict, value).items()}
+    if isinstance(kind, type) and is_dataclass(kind):
+        hints = get_type_hints(kind)
+        return kind(**{name: typed(hints[name], item) for name, item in typed(dict, value).items()})
+    if kind is float and type(value) in (int, float) and math.isfinite(value):
+        return float(value)
+    if kind is float or type(value) is not kind:
+        raise TypeError(f"expected {kind.__name__}, found {repr(value)[:40]}")
+    return value
+
+
+def _require(condition: Any, what: str) -> None:
+    if not condition:
+        raise ValueError(f"{what} is inconsistent")
+
+
+def _are_indices(array: NDArray[Any], limit: int, dimensions: int = 1) -> bool:
+    whole = array.dtype.kind == "i" and array.ndim == dimensions
+    return whole and (not array.size or (array.min() >= 0 and array.max() < limit))
+
+
+def check_model(model: Model) -> None:
+    """Raise `ValueError` unless all sizes and indices agree."""
+    names = {parameter.name for parameter in model.parameters}
+    _require(1 <= len(names) == len(model.parameters) <= MAX_PARAMETERS, "the list of parameters")
+    for parameter in model.parameters:
+        on_scale = parameter.scale == "linear" or (parameter.scale == "log" and parameter.min > 0)
+        _require(parameter.min < parameter.max and on_scale, f"the range of {parameter.name}")
+    mesh, modes = model.mesh, model.n_modes
+    _check_mesh(mesh)
+    rows = len(mesh.boundary_faces)
+    _require(modes > 0 and {"U", "p"} <= model.fields.keys(), "the list of fields")
+    for name, field in model.fields.items():
+        components = {"U": (3,), "p": ()}.get(name, field.cells.shape[2:3])
+        _require(field.cells.shape == (modes, mesh.n_cells, *components), f"the field {name}")
+        _require(field.boundary.shape == (modes, rows, *components), f"the boundary of {name}")
+    _require(model.flux.shape == (modes, mesh.n_internal + rows), "the flux")
+    _check_polynomial(model.functions, len(names), (modes,))
+    for quantity in model.quantities.values():
+        _check_polynomial(quantity.function, len(names), ())
+    for check in model.record.verifications:
+        _require(check.values.keys() == names, "a verification")
+    for name in model.case_files:
+        parts = PurePosixPath(name).parts
+        inside = len(parts) > 1 and parts[0] in ("0", "constant", "system") and ".." not in parts
+        _require(inside and "\0" not in name, "the name of a case file")
+
+
+def _check_mesh(mesh: Mesh) -> None:
+    faces, offsets = len(mesh.owner), mesh.face_offsets
+    _require(mesh.points.shape[1:] == (3,) and np.isfinite(mesh.points).all(), "the list of points")
+    _require(faces and _are_indices(mesh.owner, faces) and _are_indices(mesh.neighbour, faces), "a cell")
+    _require(_are_indices(mesh.face_points, len(mesh.points)), "a face")
+    _require(_are_indices(offsets, len(mesh.face_points) + 1) and len(offsets) == faces + 1, "a face")
+    _require(
+        offsets[0] == 0 and offsets[-1] == len(mesh.face_points) and np.diff(offsets).min() > 2, "a face"
+    )
+    start = mesh.n_internal
+    for patch in mesh.patches:
+        _require(patch.start == start and patch.size >= 0, f"the patch {patch.name}")
+        start += patch.size
+    _require(start == faces and len({p.name for p in mesh.patches}) == len(mesh.patches), "the boundary")
+
+
+def _check_polynomial(polynomial: Polynomial, parameters: int, outputs: tuple[int, ...]) -> None:
+    degrees, coefficients = polynomial.degrees, polynomial.coefficients
+    _require(_are_indices(degrees, MAX_DEGREE + 1, 2) and degrees.shape[1] == parameters, "a degree")
+    _require(len(degrees) and coefficients.shape == (len(degrees), *outputs), "a parametric function")
+    _require(np.isfinite(coefficients).all(), "a parametric function")

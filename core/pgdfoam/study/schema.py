@@ -1,0 +1,125 @@
+"""What a study holds, once it is checked."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pgdfoam.arrays import Floats
+from pgdfoam.study.expression import Expression
+
+MAX_PARAMETERS = 4
+METHODS = ("auto", "accelerated", "classic", "sampled")
+CRITERIA = ("combined", "first", "sum")
+VELOCITY_KINDS = ("scale", "value", "normal")
+QUANTITY_KEYS = {
+    "pressure_drop": ("inlet", "outlet"),
+    "total_pressure_loss": ("inlet", "outlet"),
+    "force": ("patches", "direction"),
+    "flow_rate": ("patch",),
+    "uniformity": ("patch",),
+    "probe": ("point", "field"),
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter and its range. Polynomials see the range as the coordinates −1 to 1."""
+
+    name: str
+    min: float
+    max: float
+    unit: str = ""
+    label: str = ""
+    scale: str = "linear"
+
+    @property
+    def title(self) -> str:
+        """The text for an axis or a slider."""
+        return (self.label or self.name) + (f" [{self.unit}]" if self.unit else "")
+
+    def to_coordinate(self, value: ArrayLike) -> Floats:
+        if self.scale == "log":
+            return 2 * np.log(np.divide(value, self.min)) / np.log(self.max / self.min) - 1
+        return 2 * np.subtract(value, self.min) / (self.max - self.min) - 1
+
+    def from_coordinate(self, coordinate: ArrayLike) -> Floats:
+        share = np.add(coordinate, 1) / 2
+        if self.scale == "log":
+            value = self.min ** (1 - share) * self.max**share
+        else:
+            value = self.min * (1 - share) + self.max * share
+        return np.clip(value, self.min, self.max)
+
+    def coordinate_slope(self, value: float) -> float:
+        """d(coordinate) / d(value)."""
+        if self.scale == "log":
+            return float(2 / (value * np.log(self.max / self.min)))
+        return 2 / (self.max - self.min)
+
+    def samples(self, count: int) -> Floats:
+        """Values from min to max, evenly spaced on the parameter's scale."""
+        return self.from_coordinate(np.linspace(-1, 1, count))
+
+
+@dataclass(frozen=True)
+class Velocity:
+    """What the study prescribes on a patch: one expression, or three for `value`."""
+
+    kind: str
+    expressions: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class QuantitySpec:
+    """A quantity of interest. `QUANTITY_KEYS` says which attributes its type uses."""
+
+    type: str
+    inlet: str = ""
+    outlet: str = ""
+    patch: str = ""
+    patches: tuple[str, ...] = ()
+    direction: tuple[float, ...] = ()
+    point: tuple[float, ...] = ()
+    field: str = ""
+
+
+@dataclass(frozen=True)
+class Classic:
+    """The tolerances of the paper's Algorithm 1. The amplitude ones default to the study's tolerance."""
+
+    criterion: str = "combined"
+    amplitude_tolerance: float | None = None
+    pressure_amplitude_tolerance: float | None = None
+    increment_tolerance: float = 5e-2
+    residual_tolerance: float = 1e-1
+    max_alternations: int = 4
+
+
+@dataclass(frozen=True)
+class Enrichment:
+    method: str = "auto"
+    tolerance: float = 1e-3
+    max_modes: int = 80
+    classic: Classic = field(default_factory=Classic)
+
+
+@dataclass(frozen=True)
+class Study:
+    path: Path
+    text: str
+    case: Path
+    parameters: tuple[Parameter, ...]
+    viscosity: Expression | None
+    force: tuple[Expression, ...] | None
+    density: float | None
+    velocities: dict[str, Velocity]
+    quantities: dict[str, QuantitySpec]
+    enrichment: Enrichment
+
+    @property
+    def expressions(self) -> list[Expression]:
+        """All that the parameters can drive."""
+        on_patches = [item for velocity in self.velocities.values() for item in velocity.expressions]
+        return [*([self.viscosity] if self.viscosity else []), *(self.force or ()), *on_patches]
