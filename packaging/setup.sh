@@ -1,0 +1,121 @@
+#!/usr/bin/env bash
+# Set pgdfoam up on Debian or Ubuntu: what is missing from apt, then the package in .venv, then the demo.
+set -euo pipefail
+
+usage() {
+    cat <<'TEXT'
+usage: packaging/setup.sh [--no-demo] [--dry-run]
+
+  --no-demo   install only
+  --dry-run   list the apt packages that are missing, and change nothing
+
+PYTHON names the interpreter for .venv; the default is the first Python 3.11 or later on PATH.
+TEXT
+}
+
+fail() {
+    printf 'setup: %s\n' "$1" >&2
+    exit "${2:-1}"
+}
+
+have() { command -v "$1" >/dev/null; }
+
+# Ubuntu 24.04 and Debian 13 add t64 to the names of some libraries.
+installed() {
+    [[ $(dpkg-query -W -f '${db:Status-Status} ' "$1" "${1}t64" 2>/dev/null) =~ (^| )installed ]]
+}
+
+recent_enough() { "$1" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; }
+
+# Sets `python`. It stays python3 where there is none yet, and apt brings it.
+choose_python() {
+    python=${PYTHON:-python3}
+    if [[ -n ${PYTHON:-} ]]; then
+        have "$python" || fail "PYTHON is $python, which does not exist. Name a Python 3.11 or later."
+    else
+        for candidate in python3 python3.{14,13,12,11}; do
+            if recent_enough "$candidate"; then
+                python=$candidate
+                break
+            fi
+        done
+    fi
+    if have "$python" && ! recent_enough "$python"; then
+        fail "pgdfoam needs Python 3.11 or later, and $python is $("$python" --version 2>&1).
+Debian 12 and Ubuntu 24.04 have one. On Ubuntu 22.04: sudo apt install python3.11 python3.11-venv
+Or name your own: PYTHON=/path/to/python packaging/setup.sh"
+    fi
+}
+
+missing_packages() {
+    local wanted=(
+        # The tests: a virtual screen, a mouse for it, other people's cases, and an install from git.
+        xvfb xauth xdotool openfoam-examples git
+        # What the Qt and VTK wheels take from the system.
+        fonts-dejavu-core libdbus-1-3 libegl1 libfontconfig1 libgl1 libgl1-mesa-dri libglib2.0-0 libx11-xcb1
+        libxcb-cursor0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render-util0
+        libxcb-shape0 libxcb-xkb1 libxkbcommon-x11-0
+    )
+    have simpleFoam || have foamRun || wanted+=(openfoam)
+    have mpirun || wanted+=(openmpi-bin)
+    # The distribution's ParaView has its Python and its icons in other packages; Kitware's has them built in.
+    if ! have paraview || installed paraview; then
+        wanted+=(paraview python3-paraview libqt5svg5)
+    fi
+    if ! have "$python"; then
+        wanted+=(python3-venv)
+    elif ! "$python" -c 'import ensurepip' 2>/dev/null; then
+        wanted+=("$("$python" -c 'import sys; print("python%d.%d-venv" % sys.version_info[:2])')")
+    fi
+    for package in "${wanted[@]}"; do
+        installed "$package" || echo "$package"
+    done
+}
+
+install_packages() {
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300) names=()
+    if ((EUID != 0)); then
+        have sudo || fail "there is no sudo. As root, run this and start again: apt-get install $*"
+        apt=(sudo "${apt[@]}")
+    fi
+    echo "Installing from apt: $*"
+    "${apt[@]}" update -qq || echo "setup: apt could not update every list; going on with those it has." >&2
+    for package in "$@"; do
+        [[ -n $(apt-cache policy "^${package}t64\$" 2>/dev/null) ]] && package+=t64
+        names+=("$package")
+    done
+    "${apt[@]}" install -y --no-install-recommends "${names[@]}" ||
+        fail "apt failed; its message is above. Ubuntu has OpenFOAM and ParaView in universe:
+sudo add-apt-repository universe"
+}
+
+demo=true dry_run=false
+for option in "$@"; do
+    case $option in
+    --no-demo) demo=false ;;
+    --dry-run) dry_run=true ;;
+    -h | --help) usage && exit ;;
+    *) fail "unknown option $option"$'\n'"$(usage)" 2 ;;
+    esac
+done
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+have dpkg-query || fail "this is not Debian or Ubuntu. docs/install.md has the steps for other systems."
+choose_python
+mapfile -t missing < <(missing_packages)
+if $dry_run; then
+    echo "Missing from apt: ${missing[*]:-nothing}"
+    exit
+fi
+if ((${#missing[@]})); then
+    install_packages "${missing[@]}"
+    choose_python
+fi
+
+echo "Installing pgdfoam into $root/.venv"
+"$root/.venv/bin/python" -m pip --version &>/dev/null || "$python" -m venv "$root/.venv"
+(cd "$root" && .venv/bin/python -m pip install --quiet --editable '.[gui,dev]')
+printf 'Done. To have the pgdfoam command in a shell: source %q\n' "$root/.venv/bin/activate"
+if $demo; then
+    exec "$root/.venv/bin/pgdfoam" demo
+fi
