@@ -1,0 +1,29 @@
+"""`pgdfoam export`: an OpenFOAM case, VTU, PXDMF or an HTML report."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from pgdfoam.cli.arguments import add_model, add_values, parse_values
+from pgdfoam.model import load
+from pgdfoam.model.export import FORMATS, choose_format, export_at
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model(parser)
+    add_values(parser, "a value for each parameter; optional for html, not needed for pxdmf")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT", help="a file, or a new folder for a case"
+    )
+    parser.add_argument("--format", choices=FORMATS, help="by default OUT's suffix, or foam if it has none")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    model, values = load(arguments.model), parse_values(arguments.values)
+    format = choose_format(arguments.output, arguments.format)
+    print(f"Wrote {export_at(model, arguments.output, format, values)}")
+    if format == "pxdmf" and values:
+        print("pgdfoam: PXDMF holds the whole range, so the values were not used.", file=sys.stderr)
+    if not model.record.converged:
+        print(f"pgdfoam: the model has not met its tolerance. {model.record.summary}", file=sys.stderr)
+    return 0

@@ -1,0 +1,33 @@
+"""Writing XML and HTML from element trees, which keep users' names as text."""
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from pgdfoam.files import replacing
+
+# No escape makes these legal in XML 1.0.
+_ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def add(parent: Element, tag: str, text: str | None = None, /, **attributes: object) -> Element:
+    child = ElementTree.SubElement(parent, tag, {name: str(value) for name, value in attributes.items()})
+    child.text = text
+    return child
+
+
+def write_xml(root: Element, output: Path) -> None:
+    ElementTree.indent(root)
+    _write('<?xml version="1.0" encoding="UTF-8"?>', ElementTree.tostring(root, "unicode"), output)
+
+
+def write_html(root: Element, output: Path) -> None:
+    _write("<!DOCTYPE html>", ElementTree.tostring(root, "unicode", method="html"), output)
+
+
+def _write(declaration: str, text: str, output: Path) -> None:
+    # In plain ASCII the file reads the same in every locale.
+    body = _ILLEGAL.sub("\ufffd", text).encode("ascii", "xmlcharrefreplace")
+    with replacing(output) as scratch, scratch.open("wb") as file:
+        file.writelines([declaration.encode(), b"\n", body, b"\n"])
