@@ -1,0 +1,62 @@
+"""`pgdfoam build`."""
+
+import argparse
+from pathlib import Path
+
+from pgdfoam.cli.arguments import add_resources
+from pgdfoam.cli.progress import ProgressBar, print_json
+from pgdfoam.errors import STOPPED_SHORT, PgdfoamError
+from pgdfoam.events import Event
+from pgdfoam.study import METHODS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("study", type=Path, metavar="STUDY", help="a pgd.toml, or the folder that holds one")
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="MODEL", help="default: the study folder's name, .pgd"
+    )
+    parser.add_argument("--method", choices=METHODS, help="in place of the study's")
+    parser.add_argument("--tolerance", type=float, help="in place of the study's")
+    parser.add_argument("--resume", action="store_true", help="go on from MODEL, also to a tighter tolerance")
+    parser.add_argument("--events", action="store_true", help="print progress as one JSON object a line")
+    add_resources(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    bar, saved = ProgressBar(), []
+    show = print_json if arguments.events else bar
+
+    def listen(event: Event) -> None:
+        if event["event"] == "done":
+            saved.append(event)
+        show(event)
+
+    folder = arguments.study if arguments.study.is_dir() else arguments.study.parent
+    try:
+        try:
+            from pgdfoam.pgd.build import build
+
+            model = build(
+                arguments.study,
+                arguments.output or f"{folder.resolve().name}.pgd",
+                method=arguments.method,
+                tolerance=arguments.tolerance,
+                resume=arguments.resume,
+                np=arguments.np,
+                jobs=arguments.jobs,
+                launcher=arguments.launcher,
+                workdir=arguments.workdir,
+                on_event=listen,
+            )
+        except KeyboardInterrupt:
+            if saved:
+                return STOPPED_SHORT
+            raise PgdfoamError("Stopped before the first mode, so nothing new is saved.") from None
+        except OSError as error:
+            raise PgdfoamError(f"{error}. Check the free space and the permissions, then --resume.") from None
+    except PgdfoamError as error:
+        show({"event": "error", "message": str(error), "exit_status": error.exit_status})
+        raise
+    finally:
+        bar.close()
+    return 0 if model.record.finished else STOPPED_SHORT

@@ -1,0 +1,45 @@
+"""`pgdfoam doctor`."""
+
+import argparse
+import platform
+import shutil
+from importlib.util import find_spec
+
+from pgdfoam import __version__
+from pgdfoam.errors import PgdfoamError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """It takes none."""
+
+
+def _try_openfoam() -> str:
+    """Mesh and iterate a tiny example: a solver that is merely on PATH may still not run."""
+    from pgdfoam.examples import copy_example
+    from pgdfoam.foam.install import find_install
+    from pgdfoam.foam.process import Runner, scratch_folder
+    from pgdfoam.foam.reading import read_case
+
+    install = find_install()
+    with scratch_folder() as folder:
+        case = read_case(copy_example("lid_cavity", folder / "case", 0.1).parent, Runner(install))
+    return f"{install.solver[0]} ({case.version})"
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from pgdfoam.cli.paraview import find_paraview
+
+    print(f"pgdfoam {__version__}, on Python {platform.python_version()}")
+    try:
+        openfoam, trouble = _try_openfoam(), ""
+    except PgdfoamError as error:
+        openfoam, trouble = "", str(error)
+    qt = all(map(find_spec, ("PySide6", "pyvistaqt", "pyqtgraph")))
+    for name, found, mend in (
+        ("OpenFOAM", openfoam, f"{trouble} Models open without it."),
+        ("ParaView", find_paraview(), "For 'pgdfoam paraview': sudo apt install paraview python3-paraview"),
+        ("Desktop app", qt and "PySide6", "For 'pgdfoam gui', in the checkout: pip install '.[gui]'"),
+        ("MPI", shutil.which("mpirun"), "For --np: sudo apt install openmpi-bin"),
+    ):
+        print(f"found    {name}: {found}" if found else f"MISSING  {name}. {mend}")
+    return 0 if openfoam else 1

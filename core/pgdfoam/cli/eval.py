@@ -1,0 +1,37 @@
+"""`pgdfoam eval`."""
+
+import argparse
+import json
+
+from pgdfoam.cli.arguments import add_json, add_model, add_values, load_for_use, parse_values
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model(parser)
+    add_values(parser)
+    parser.add_argument("--derivatives", action="store_true", help="also with respect to each parameter")
+    add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    model, values = load_for_use(arguments.model), parse_values(arguments.values)
+    quantities = {name: float(value) for name, value in model.sweep(**values).items()}
+    slopes = {name: model.derivative(name, **values).quantities for name in values if arguments.derivatives}
+    units = {name: quantity.unit for name, quantity in model.quantities.items()}
+    if arguments.json:
+        result = {
+            "values": values,
+            "quantities": quantities,
+            "units": units,
+            "converged": model.record.converged,
+        }
+        print(json.dumps(result | ({"derivatives": slopes} if slopes else {}), indent=2))
+        return 0
+    for name, value in quantities.items():
+        kinematic = " (kinematic)" if units[name] in ("m^2/s^2", "m^4/s^2") else ""
+        print(f"{name} = {value:.6g} {units[name]}{kinematic}".rstrip())
+        for parameter, slope in slopes.items():
+            print(f"  d/d {parameter} = {slope[name]:.6g}")
+    if not quantities:
+        print("The model has no quantities. Add some to the study, and build with --resume.")
+    return 0

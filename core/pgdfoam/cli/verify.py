@@ -1,0 +1,71 @@
+"""`pgdfoam verify`."""
+
+import argparse
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from pgdfoam.cli.arguments import (
+    add_json,
+    add_model,
+    add_resources,
+    add_values,
+    parse_values,
+    positive_integer,
+)
+from pgdfoam.errors import STOPPED_SHORT, InputError
+from pgdfoam.files import check_output, replacing
+from pgdfoam.model import Verification, load
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model(parser)
+    add_values(parser, "one point; without it, several over the range")
+    parser.add_argument("--points", type=positive_integer, default=5, metavar="N", help="how many; default 5")
+    parser.add_argument(
+        "--reference", type=Path, metavar="FILE.npz", help="save the solver's U and p at the point"
+    )
+    parser.add_argument(
+        "--trust-code", action="store_true", help="allow the case's libraries and coded entries"
+    )
+    add_json(parser)
+    add_resources(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from pgdfoam.foam.solver import Resources
+    from pgdfoam.pgd.verify import spread_values, verify_at
+
+    model, values = load(arguments.model), parse_values(arguments.values)
+    if arguments.reference:
+        check_output(arguments.reference)
+        if not values:
+            raise InputError("--reference needs one point. Give a value for each parameter.")
+    results = verify_at(
+        model,
+        [values] if values else spread_values(model, arguments.points),
+        Resources(arguments.np, arguments.jobs, arguments.launcher, arguments.workdir),
+        trust_code=arguments.trust_code,
+    )
+    if arguments.reference:
+        with replacing(arguments.reference) as scratch, scratch.open("wb") as file:
+            np.savez(file, U=results[0][1].U, p=results[0][1].p)
+    checks, tolerance = [check for check, _ in results], model.record.tolerance
+    within = all(check.converged and check.error <= tolerance for check in checks)
+    if arguments.json:
+        points = [asdict(check) for check in checks]
+        print(json.dumps({"tolerance": tolerance, "within_tolerance": within, "points": points}, indent=2))
+    else:
+        print(*map(_describe, checks), sep="\n")
+        print(f"{'Within' if within else 'NOT shown to be within'} the tolerance of {tolerance:g}.")
+    return 0 if within else STOPPED_SHORT
+
+
+def _describe(check: Verification) -> str:
+    place = ", ".join(f"{name} = {value:.4g}" for name, value in check.values.items())
+    errors = {"U": check.error_U, "p": check.error_p, **check.quantity_errors}
+    listed = ", ".join(f"{name} {error:.1e}" for name, error in errors.items())
+    unsettled = "" if check.converged else ", where it found NO STEADY STATE"
+    return f"{place}: error of {listed} (simpleFoam's residual {check.residual:.0e}{unsettled})"

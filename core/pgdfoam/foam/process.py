@@ -1,0 +1,129 @@
+"""Running OpenFOAM's programs, and turning their failures into messages."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from pgdfoam.errors import DivergenceError, InputError, PgdfoamError, SolverError
+from pgdfoam.foam.install import Install
+
+_LOG_PERIOD = 0.25  # seconds between reports of new output
+_SAFE_PATH = re.compile(r"[\w./+-]+", re.ASCII)
+
+
+@contextmanager
+def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
+    """A folder that is removed afterwards, at a path that OpenFOAM accepts: no spaces or quotes."""
+    if parent is None:
+        parent = Path(tempfile.gettempdir())
+        if not _SAFE_PATH.fullmatch(str(parent.resolve())):
+            parent = Path("/tmp")
+    if not parent.is_dir() or not _SAFE_PATH.fullmatch(str(parent.resolve())):
+        raise InputError(f"{parent}: the work folder must exist, at a path without spaces. Choose another.")
+    with tempfile.TemporaryDirectory(prefix="pgdfoam-", dir=parent.resolve()) as folder:
+        yield Path(folder)
+
+
+class Runner:
+    """Starts programs, from any thread, and can end them all."""
+
+    def __init__(self, install: Install) -> None:
+        self.install = install
+        self._running: set[subprocess.Popen[bytes]] = set()
+        self._cancelled = False
+        # The kernel then ends the child even when we are killed outright.
+        setpriv = shutil.which("setpriv")
+        self._guard = [setpriv, "--pdeathsig", "TERM", "--"] if setpriv else []
+
+    def utility(self, name: str, *arguments: str, folder: Path) -> str:
+        return self.run([self.install.program(name), *arguments], folder, name)
+
+    def run(
+        self, command: Sequence[str], folder: Path, name: str, on_output: Callable[[str], None] | None = None
+    ) -> str:
+        """Run in `folder` and return the output. A failure raises `SolverError` with OpenFOAM's words."""
+        if self._cancelled:
+            raise KeyboardInterrupt
+        environment = {**self.install.environment, "PWD": str(folder)}
+        if os.geteuid() == 0:  # usual in a container
+            environment.setdefault("OMPI_ALLOW_RUN_AS_ROOT", "1")
+            environment.setdefault("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")
+        # A file, not a pipe: waking us for each line would slow a small case's solver.
+        log = folder / f"log.{name}"
+        with log.open("wb") as sink:
+            process = subprocess.Popen(
+                [*self._guard, *command],
+                cwd=folder,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=sink,
+                stderr=subprocess.STDOUT,
+                start_new_session=True,
+            )
+        self._running.add(process)
+        try:
+            _follow(process, log, on_output)
+        finally:
+            _end(process)
+            self._running.discard(process)
+        output = log.read_text(errors="replace")
+        if process.returncode:
+            raise _failure(name, process.returncode, output, folder)
+        return output
+
+    def cancel(self) -> None:
+        self._cancelled = True
+        for process in list(self._running):
+            _end(process)
+
+
+def _follow(process: subprocess.Popen[bytes], log: Path, on_output: Callable[[str], None] | None) -> None:
+    if on_output is None:
+        process.wait()
+        return
+    with log.open(errors="replace") as source:
+        pending, reported = "", time.monotonic()
+        while True:
+            finished = process.poll() is not None
+            if finished or time.monotonic() - reported > _LOG_PERIOD:
+                lines, _, pending = (pending + source.read()).rpartition("\n")
+                reported = time.monotonic()
+                if lines:
+                    on_output(lines)
+            if finished:
+                return
+            time.sleep(0.005)
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    for request in (signal.SIGTERM, signal.SIGKILL):
+        if process.poll() is None:
+            with suppress(ProcessLookupError, subprocess.TimeoutExpired):
+                os.killpg(process.pid, request)
+                process.wait(timeout=5)
+
+
+def _failure(name: str, status: int, output: str, folder: Path) -> PgdfoamError:
+    if shutil.disk_usage(folder).free < 1 << 20 or status == -signal.SIGXFSZ:
+        return PgdfoamError(
+            f"{folder.parent}: the disk is full. Free some space or use --workdir, then --resume."
+        )
+    if fatal := re.search(
+        r"FOAM FATAL (?:IO )?ERROR[^\n]*\n(.*?)(?:From function|From |FOAM \w+ing)", output, re.S
+    ):
+        words = " ".join(re.sub(r"(?m)^\[\d+\]", "", fatal[1]).replace(f"{folder}/", "").split())
+        if len(words) > 700:  # OpenFOAM lists every valid choice
+            words = f"{words[:500]} ... {words[-150:]}"
+        kind = DivergenceError if re.search(r"\b-?(nan|inf)\b", words) else SolverError
+        return kind(f"{name} says: {words}")
+    if status == -signal.SIGFPE or re.search(r"sigFpe::sigHandler|Floating point exception(?! trap)", output):
+        return DivergenceError(f"{name} diverged (floating point exception).")
+    cause = f"was ended by signal {-status}" if status < 0 else f"failed with exit status {status}"
+    return SolverError(f"{name} {cause}. Its last words:\n" + "\n".join(output.strip().splitlines()[-8:]))

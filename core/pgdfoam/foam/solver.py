@@ -1,0 +1,168 @@
+"""Iterations of the stock solver, from a given state, in a case folder that lives as long as the build."""
+
+import re
+import shlex
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from pgdfoam.arrays import Floats
+from pgdfoam.errors import DivergenceError, InputError, PgdfoamError, SolverError
+from pgdfoam.foam.controls import control_dict, more_relaxed
+from pgdfoam.foam.field_file import FieldFile
+from pgdfoam.foam.mesh_files import read_list
+from pgdfoam.foam.process import Runner
+from pgdfoam.foam.state import Space
+from pgdfoam.foam.writing import Conditions, write_dictionary, write_run
+
+_RESIDUAL = re.compile(r"Solving for (\w+), Initial residual = ([^,]+),")
+_CLOCK = re.compile(r"ExecutionTime = (\S+) s")
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Where solves run."""
+
+    ranks: int = 1  # MPI ranks of each solve
+    jobs: int = 1  # independent solves side by side
+    launcher: str | None = None  # put before the solver; {np} stands for the ranks
+    workdir: Path | None = None  # where the working copies live; all ranks must see it
+
+    def launch_words(self) -> list[str]:
+        launcher = self.launcher or ("mpirun -np {np}" if self.ranks > 1 else "")
+        try:
+            words = [word.replace("{np}", str(self.ranks)) for word in shlex.split(launcher)]
+        except ValueError as error:
+            raise InputError(f"--launcher: {error}. Write it like 'srun -n {{np}}'.") from None
+        if words and not shutil.which(words[0]):
+            raise PgdfoamError(f"{words[0]} is not on PATH. Install MPI, or give another --launcher.")
+        # The solver runs in another folder, where a hostfile's relative path would be lost.
+        return [str(Path(word).absolute()) if Path(word).is_file() else word for word in words]
+
+
+@dataclass(frozen=True)
+class Run:
+    states: Floats  # (snapshots, size), evenly spaced; the last is where the run ended
+    residuals: Floats  # the solver's largest initial residual at each iteration
+    momentum_residuals: Floats  # likewise, of U alone
+    seconds: float  # in the iterations, by the solver's own clock
+
+    @property
+    def state(self) -> Floats:
+        return self.states[-1]
+
+
+class Solver:
+    def __init__(
+        self,
+        space: Space,
+        folder: Path,
+        runner: Runner,
+        resources: Resources,
+        on_output: Callable[[str], None] | None = None,
+    ) -> None:
+        self.space, self.folder, self._runner, self._on_output = space, folder, runner, on_output
+        self._parallel = resources.ranks > 1
+        self._name = Path(runner.install.solver[0]).name
+        self._command = [*resources.launch_words(), *runner.install.solver, *["-parallel"] * self._parallel]
+        self._libraries = libraries(space)
+        self._reference_cell = 0
+        space.case.write(folder)
+        if self._parallel:
+            self._decompose(resources.ranks)
+
+    def _decompose(self, ranks: int) -> None:
+        counts = [1, 1, 1]
+        counts[int(np.ptp(self.space.mesh.points, axis=0).argmax())] = ranks
+        for method in ("scotch", "simple"):
+            settings = {"numberOfSubdomains": ranks, "method": method}
+            slabs = {"simpleCoeffs": {"n": counts, "delta": 0.001}}
+            write_dictionary(self.folder, "system/decomposeParDict", settings | slabs)
+            try:
+                self._runner.utility("decomposePar", "-force", folder=self.folder)
+                break
+            except SolverError:
+                if method == "simple":  # some builds lack scotch
+                    raise
+        self._reference_cell = read_list(self.folder / "processor0/constant/polyMesh/cellProcAddressing")[0]
+
+    def run(
+        self,
+        start: Floats,
+        conditions: Conditions,
+        iterations: int,
+        snapshots: int = 1,
+        caution: int = 0,
+        stop_at: float | None = None,
+    ) -> Run:
+        """Run about `iterations`, a multiple of `snapshots`, or until all residuals are below `stop_at`."""
+        space = self.space
+        interval = max(1, round(iterations / snapshots))
+        control = control_dict(self._libraries, interval * snapshots, interval)
+        # A start that disagrees with pRefValue would be jolted by the first pressure solve.
+        level = -space.cells(start, "p")[self._reference_cell] if space.case.closed else space.pressure_level
+        self._clear_results()
+        write_run(space, self.folder, start, conditions, control, level)
+        solution = space.case.dictionary("system/fvSolution")
+        if caution:
+            solution = more_relaxed(solution, space.case.solved, caution)
+        if stop_at:
+            solution["SIMPLE"]["residualControl"] = {'".*"': stop_at}
+        write_dictionary(self.folder, "system/fvSolution", solution)
+        if self._parallel:
+            self._runner.utility("decomposePar", "-fields", folder=self.folder)
+        log = self._runner.run(self._command, self.folder, self._name, self._on_output)
+        if self._parallel:
+            self._runner.utility("reconstructPar", folder=self.folder)
+        run = Run(self._read_results(), *_residuals(log), _iteration_seconds(log))
+        if not (np.isfinite(run.residuals).all() and np.abs(run.state).max() < 1e30):
+            raise DivergenceError(f"{self._name} diverged.")
+        return run
+
+    def _times(self, folder: Path) -> list[Path]:
+        times = [path for path in folder.iterdir() if path.name.isdecimal() and path.name != "0"]
+        return sorted(times, key=lambda path: int(path.name))
+
+    def _clear_results(self) -> None:
+        for folder in (self.folder, *self.folder.glob("processor*")):
+            for time in self._times(folder):
+                shutil.rmtree(time)
+
+    def _read_results(self) -> Floats:
+        names = (*self.space.case.solved, "phi")
+        try:
+            return np.stack(
+                [
+                    self.space.from_files(
+                        {name: FieldFile.parse((time / name).read_bytes()) for name in names}
+                    )
+                    for time in self._times(self.folder)
+                ]
+            )
+        except (OSError, KeyError, ValueError) as error:
+            raise SolverError(
+                f"{self._name} left no complete result ({error}). Check the free space in {self.folder.parent}."
+            ) from None
+
+
+def libraries(space: Space) -> dict[str, object]:
+    """The `libs` entry that the case's boundary conditions may need."""
+    return {key: value for key, value in space.case.dictionary("system/controlDict").items() if key == "libs"}
+
+
+def _residuals(log: str) -> tuple[Floats, Floats]:
+    largest, momentum = [], []
+    for iteration in log.split("\nTime = ")[1:]:
+        first = dict(reversed(_RESIDUAL.findall(iteration)))
+        largest.append(max(map(float, first.values()), default=0.0))
+        momentum.append(max(float(first.get(name, 0)) for name in ("Ux", "Uy", "Uz")))
+    return np.array(largest), np.array(momentum)
+
+
+def _iteration_seconds(log: str) -> float:
+    """The first reading includes the start-up, so its iteration counts as an average one."""
+    clock = _CLOCK.findall(log)
+    return (float(clock[-1]) - float(clock[0])) * len(clock) / (len(clock) - 1) if len(clock) > 1 else 0.0

@@ -1,0 +1,110 @@
+"""Writing a state and its conditions into a case folder."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from pgdfoam.arrays import Floats
+from pgdfoam.foam import dictionaries
+from pgdfoam.foam.case import OPTION_FILES
+from pgdfoam.foam.dictionaries import Dictionary
+from pgdfoam.foam.field_file import Entries, FieldFile
+from pgdfoam.foam.state import Space
+
+FREESTREAM = ("freestream", "freestreamVelocity")
+POSITIVE_FIELDS = ("k", "epsilon", "omega", "nut", "nuTilda", "v2", "nu")
+_FORCE = "pgdForce"
+_FLUX = FieldFile("surfaceScalarField", {"dimensions": b"[0 3 -1 0 0 0 0]", "oriented": b"oriented"})
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """What one run prescribes, in place of the case's own."""
+
+    viscosity: float | None = None
+    velocity: dict[str, Floats] = field(default_factory=dict)  # by patch: (faces, 3)
+    force: Floats | None = None  # (cells, 3), per unit mass
+
+
+def write_run(
+    space: Space, folder: Path, state: Floats, conditions: Conditions, control: Dictionary, level: float
+) -> None:
+    """Write time 0, with `level` added to the pressure, and the dictionaries that carry the conditions."""
+    case = space.case
+    for name, template in case.fields.items():
+        shift = level if name == "p" else 0.0
+        patches = dict(template.patches)
+        for patch in space.mesh.rows:
+            if "value" in patches[patch]:
+                value = template.encode(space.patch(state, name, patch) + shift)
+                patches[patch] = {**patches[patch], "value": value}
+        if name == "U":
+            for patch, velocity in conditions.velocity.items():
+                patches[patch] = _prescribed(template, patch, template.encode(velocity))
+        _write_field(
+            folder, name, template.replace(template.encode(space.cells(state, name) + shift), patches)
+        )
+    fluxes = {patch: _FLUX.encode(space.patch(state, "phi", patch)) for patch in space.mesh.rows}
+    flux = _FLUX.replace(_FLUX.encode(space.cells(state, "phi")), _calculated(space, fluxes))
+    _write_field(folder, "phi", flux)
+    if conditions.viscosity is not None:
+        transport = {**case.dictionary(case.transport_file), "nu": float(conditions.viscosity)}
+        write_dictionary(folder, case.transport_file, transport)
+    options_file = next((path for path in OPTION_FILES if path in case.files), OPTION_FILES[0])
+    options = case.dictionary(options_file)
+    if conditions.force is not None:
+        options.get("options", options)[_FORCE] = _write_force(space, folder, conditions.force)
+        reader = {"type": "readFields", "libs": ['"libfieldFunctionObjects.so"'], "fields": [_FORCE]}
+        control = {**control, "functions": {"readForce": {**reader, "readOnStart": True}}}
+    if options:
+        write_dictionary(folder, options_file, options)
+    else:
+        (folder / options_file).unlink(missing_ok=True)
+    write_dictionary(folder, "system/controlDict", control)
+
+
+def write_dictionary(folder: Path, path: str, entries: Dictionary) -> None:
+    (folder / path).write_bytes(dictionaries.serialise(Path(path).name, entries))
+
+
+def _write_field(folder: Path, name: str, file: FieldFile) -> None:
+    (folder / "0" / name).write_bytes(file.serialise(name))
+
+
+def _prescribed(template: FieldFile, patch: str, value: bytes) -> Entries:
+    if template.condition(patch) in FREESTREAM:
+        return {**template.patches[patch], "freestreamValue": value, "value": value}
+    return {"type": b"fixedValue", "value": value}
+
+
+def _calculated(space: Space, values: dict[str, bytes]) -> dict[str, Entries]:
+    """Plain values on every patch. A constraint patch must keep the mesh's type."""
+    patches: dict[str, Entries] = {}
+    for patch in space.mesh.patches:
+        plain = patch.type in ("patch", "wall", "mappedPatch", "mappedWall")
+        patches[patch.name] = {"type": b"calculated" if plain else patch.type.encode()}
+        if patch.name in values:
+            patches[patch.name]["value"] = values[patch.name]
+    return patches
+
+
+def _write_force(space: Space, folder: Path, force: Floats) -> Dictionary:
+    """A per-cell force with nothing compiled: acousticDampingSource adds k (URef − U), and k is tiny."""
+    points = space.mesh.points
+    size = float(np.linalg.norm(np.ptp(points, axis=0)))
+    rate = 1e-12 * (space.case.viscosity or 1e-6) / size**2  # far below the slowest viscous decay
+    file = FieldFile("volVectorField", {"dimensions": b"[0 1 -1 0 0 0 0]"})
+    zeros = dict.fromkeys(space.mesh.rows, b"uniform (0 0 0)")
+    _write_field(folder, _FORCE, file.replace(file.encode(force / rate), _calculated(space, zeros)))
+    return {
+        "type": "acousticDampingSource",
+        "selectionMode": "all",
+        # The source is at full strength beyond radius2 from the centre.
+        "centre": (points.max(axis=0) + 10 * size).tolist(),
+        "radius1": size,
+        "radius2": 2 * size,
+        "frequency": rate,
+        "w": 1,
+        "URef": _FORCE,
+    }

@@ -1,0 +1,1 @@
+"""Mesh geometry and discrete operators that match simpleFoam's."""

@@ -1,0 +1,57 @@
+"""What a case holds that the operators do not model."""
+
+from pgdfoam.foam.case import SOURCE_FILES, TURBULENCE_FILES
+from pgdfoam.foam.state import Space
+from pgdfoam.fv.boundary import COVERED
+from pgdfoam.fv.schemes import UncoveredSchemeError, read_schemes
+
+_ON = (b"true", b"yes", b"on", b"1")
+
+
+def uncovered(space: Space) -> list[str]:
+    """A phrase for each such thing, with its file. Empty if the residual is simpleFoam's."""
+    return [*_physics(space), *_schemes(space), *_conditions(space)]
+
+
+def _physics(space: Space) -> list[str]:
+    case, found = space.case, []
+    turbulence = case.dictionary(*TURBULENCE_FILES)
+    file = next(path for path in TURBULENCE_FILES if path in case.files)
+    kind = turbulence.get("simulationType", "laminar")
+    section = turbulence.get(kind, {})
+    model = section.get(f"{kind}Model", section.get("model", "Stokes"))
+    if kind != "laminar":
+        found.append(f"the {kind} turbulence model {model} ({file})")
+    elif model != "Stokes":
+        found.append(f"the stress model {model} ({file})")
+    if case.viscosity_model != "Newtonian":
+        found.append(f"the viscosity model {case.viscosity_model} ({case.transport_file})")
+    for path in SOURCE_FILES:
+        entries = case.dictionary(path)
+        for name, entry in entries.get("options", entries).items():
+            if isinstance(entry, dict) and entry.get("active", True):
+                found.append(f"the {entry.get('type', 'rotating zone')} '{name}' ({path})")
+    return found
+
+
+def _schemes(space: Space) -> list[str]:
+    try:
+        read_schemes(space.case.dictionary("system/fvSchemes"))
+    except UncoveredSchemeError as error:
+        return [f"{error} (system/fvSchemes)"]
+    return []
+
+
+def _conditions(space: Space) -> list[str]:
+    found = []
+    for field, covered in COVERED.items():
+        file = space.case.fields[field]
+        for name, patch in space.boundary.patches.items():
+            condition = file.condition(name)
+            if file.patches[name].get("extrapolateProfile") in _ON:
+                condition += " with extrapolateProfile"
+            elif condition == "cyclic" and not space.boundary.is_translation(name):
+                condition = "rotational cyclic"
+            if patch.size and condition not in covered:
+                found.append(f"the condition {condition} on the patch '{name}' (0/{field})")
+    return found

@@ -1,0 +1,152 @@
+"""Quantities of interest. Each reads a few entries of a state, so its cost hardly grows with the mesh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pgdfoam.arrays import Floats, Indices
+from pgdfoam.errors import InputError, suggest
+from pgdfoam.foam.state import Space
+from pgdfoam.fv.geometry import dot, length
+from pgdfoam.study import QuantitySpec
+
+FIELD_UNITS = {
+    "U": "m/s",
+    "p": "m^2/s^2",
+    "k": "m^2/s^2",
+    "epsilon": "m^2/s^3",
+    "omega": "1/s",
+    "nu": "m^2/s",
+    "nut": "m^2/s",
+    "nuTilda": "m^2/s",
+}
+_COMPONENTS = {"Ux": 0, "Uy": 1, "Uz": 2}
+
+
+@dataclass(frozen=True)
+class Flows:
+    """Many states, as combinations of the same modes."""
+
+    space: Space
+    modes: Floats  # (modes, size)
+    weights: Floats  # (flows, modes)
+    viscosities: Floats  # (flows,); unused where the solver writes a field nu
+
+    def at(self, name: str, rows: Indices) -> Floats:
+        values = np.tensordot(self.weights, self.space.field(self.modes, name)[:, rows], 1)
+        return values + self.space.pressure_level if name == "p" else values
+
+    def on(self, name: str, rows: Indices) -> Floats:
+        """Values on boundary rows."""
+        mesh = self.space.mesh
+        return self.at(name, rows + (mesh.n_internal if name == "phi" else mesh.n_cells))
+
+
+class Gauge:
+    """Measures one quantity. With a density, pressures come in Pa and forces in N."""
+
+    def __init__(self, space: Space, spec: QuantitySpec, density: float | None) -> None:
+        self.space, self.spec = space, spec
+        self.unit, self._factor = {"flow_rate": "m^3/s", "uniformity": ""}.get(spec.type, ""), 1.0
+        if spec.type == "force":
+            self.unit, self._factor = ("N", density) if density else ("m^4/s^2", 1.0)
+        elif spec.type in ("pressure_drop", "total_pressure_loss") or spec.field == "p":
+            self.unit, self._factor = ("Pa", density) if density else (FIELD_UNITS["p"], 1.0)
+        elif spec.type == "probe":
+            self.unit = FIELD_UNITS.get("U" if spec.field in _COMPONENTS else spec.field, "")
+        if spec.type == "probe":
+            known = [*space.case.solved, *_COMPONENTS]
+            if spec.field not in known:
+                raise InputError(f"the case has no field '{spec.field}'. {suggest(spec.field, known)}")
+            self._cell = _find_cell(space, np.array(spec.point))
+
+    def __call__(self, flows: Flows) -> Floats:
+        return self._factor * getattr(self, f"_{self.spec.type}")(flows)
+
+    def _rows(self, *patches: str) -> Indices:
+        rows = self.space.mesh.rows
+        return np.concatenate(
+            [np.arange(rows[name].start, rows[name].stop) for name in dict.fromkeys(patches)]
+        )
+
+    def _area_mean(self, values: Floats, rows: Indices) -> Floats:
+        return np.average(values, axis=1, weights=self.space.geometry.boundary_sizes[rows])
+
+    def _pressure_drop(self, flows: Flows) -> Floats:
+        """The area-weighted mean pressure on the inlet less that on the outlet (the paper's equation 25)."""
+        inlet, outlet = self._rows(self.spec.inlet), self._rows(self.spec.outlet)
+        return self._area_mean(flows.on("p", inlet), inlet) - self._area_mean(flows.on("p", outlet), outlet)
+
+    def _total_pressure_loss(self, flows: Flows) -> Floats:
+        """The flow-weighted mean of p + |U|²/2 on the inlet less that on the outlet."""
+
+        def mean(patch: str) -> Floats:
+            rows = self._rows(patch)
+            velocity = flows.on("U", rows)
+            # Where nothing flows, the mean falls back on the areas.
+            weights = np.abs(flows.on("phi", rows)) + 1e-100 * self.space.geometry.boundary_sizes[rows]
+            return np.average(flows.on("p", rows) + 0.5 * dot(velocity, velocity), axis=1, weights=weights)
+
+        return mean(self.spec.inlet) - mean(self.spec.outlet)
+
+    def _flow_rate(self, flows: Flows) -> Floats:
+        """The volume that leaves the domain in a second."""
+        return flows.on("phi", self._rows(self.spec.patch)).sum(axis=1)
+
+    def _uniformity(self, flows: Flows) -> Floats:
+        """1 − mean|u − ū| / (2 |ū|) of the normal speed u, by area. A flat profile has 1."""
+        rows = self._rows(self.spec.patch)
+        speeds = flows.on("phi", rows) / self.space.geometry.boundary_sizes[rows]
+        mean = self._area_mean(speeds, rows)
+        return 1 - self._area_mean(np.abs(speeds - mean[:, None]), rows) / (2 * np.abs(mean) + 1e-100)
+
+    def _force(self, flows: Flows) -> Floats:
+        """Pressure and viscous force of the fluid on the patches, along the direction."""
+        space, geometry, rows = self.space, self.space.geometry, self._rows(*self.spec.patches)
+        direction = np.array(self.spec.direction) / np.linalg.norm(self.spec.direction)
+        cells, normals = geometry.boundary_cells[rows], geometry.boundary_normals[rows]
+        stencil = space.gradients.gauss[(3 * cells[:, None] + np.arange(3)).ravel()]
+        used = np.unique(stencil.indices)
+        velocity = space.field(flows.modes, "U")
+        stencil = stencil[:, used]
+        gradient = np.array([stencil @ mode[used] for mode in velocity]).reshape(len(velocity), -1, 3, 3)
+        step = velocity[:, space.mesh.n_cells + rows] - velocity[:, cells]
+        normal = step / geometry.boundary_distances[rows, None]
+        gradient += normals[:, :, None] * (normal - np.einsum("fi,mfij->mfj", normals, gradient))[:, :, None]
+        facing = normals @ direction
+        shear = normal @ direction + np.einsum("i,mfij,fj->mf", direction, gradient, normals)
+        shear -= (2 / 3) * np.einsum("mfii->mf", gradient) * facing
+        solved = space.case.solved
+        viscosity = flows.on("nu", rows) if "nu" in solved else flows.viscosities[:, None]
+        if "nut" in solved:
+            viscosity = viscosity + flows.on("nut", rows)
+        traction = flows.on("p", rows) * facing - viscosity * (flows.weights @ shear)
+        return traction @ geometry.boundary_sizes[rows]
+
+    def _probe(self, flows: Flows) -> Floats:
+        """The value in the cell that holds the point; the magnitude, for a vector."""
+        name = self.spec.field
+        values = flows.at("U" if name in _COMPONENTS else name, np.array([self._cell]))[:, 0]
+        if name in _COMPONENTS:
+            return values[:, _COMPONENTS[name]]
+        return length(values) if values.ndim > 1 else values
+
+
+def _find_cell(space: Space, point: Floats) -> int:
+    mesh, geometry = space.mesh, space.geometry
+    heights = dot(point - geometry.face_centres, geometry.areas) / length(geometry.areas)
+    for patch in mesh.patches:
+        if patch.type == "empty":  # a 2D case is the same at any depth
+            heights[patch.faces] = -np.inf
+    outside = np.full(mesh.n_cells, -np.inf)
+    np.maximum.at(outside, mesh.owner, heights)
+    np.maximum.at(outside, mesh.neighbour, -heights[: mesh.n_internal])
+    cell = int(outside.argmin())
+    if outside[cell] > 0.01 * geometry.volumes[cell] ** (1 / 3):
+        low, high = (
+            ", ".join(f"{x:.4g}" for x in corner) for corner in (mesh.points.min(0), mesh.points.max(0))
+        )
+        raise InputError(
+            f"the point is not in the fluid. Move it into the mesh, which spans ({low}) to ({high})."
+        )
+    return cell

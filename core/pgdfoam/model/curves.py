@@ -1,0 +1,72 @@
+"""The quantities over the range, as a table or a picture."""
+
+import csv
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pgdfoam.errors import InputError
+from pgdfoam.files import replacing
+from pgdfoam.model.separated import Model
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MAX_ROWS = 1_000_000
+
+
+def as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def write_csv(model: Model, path: Path, values: Mapping[str, float] | None = None, count: int = 101) -> None:
+    """A row for each combination of `count` values of the parameters that `values` does not fix."""
+    fixed = dict(values or {})
+    model.coordinates(model.midpoint | fixed)
+    axes = [[fixed[item.name]] if item.name in fixed else item.samples(count) for item in model.parameters]
+    if np.prod([float(len(axis)) for axis in axes]) > _MAX_ROWS:
+        raise InputError(
+            f"{path}: would have over {_MAX_ROWS} rows. Fix a parameter, or ask for fewer points."
+        )
+    names = [parameter.name for parameter in model.parameters]
+    table = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(names))
+    with replacing(Path(path)) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(as_text, [*names, *model.quantities]))
+        for rows in np.array_split(table, len(table) // 10_000 + 1):
+            quantities = model.sweep(**dict(zip(names, rows.T, strict=True)))
+            writer.writerows(np.column_stack([rows, *quantities.values()]).tolist())
+
+
+def draw_curves(model: Model, values: Mapping[str, float] | None = None) -> "Figure":
+    """Each quantity against each parameter that `values` does not fix, the others at their middle."""
+    from matplotlib.figure import Figure
+
+    fixed = dict(values or {})
+    swept = [item for item in model.parameters if item.name not in fixed] or list(model.parameters)
+    if not model.quantities:
+        raise InputError(f"{model.path}: has no quantities. Add some to the study, and build with --resume.")
+    figure = Figure(figsize=(5 * len(swept), 3.4 * len(model.quantities)), layout="constrained")
+    grid = figure.subplots(len(model.quantities), len(swept), squeeze=False)
+    for column, parameter in zip(grid.T, swept, strict=True):
+        others = {name: value for name, value in (model.midpoint | fixed).items() if name != parameter.name}
+        samples = parameter.samples(201)
+        curves = model.sweep(**others, **{parameter.name: samples})
+        checks = [check for check in model.record.verifications if others.items() <= check.values.items()]
+        for axes, (name, quantity) in zip(column, model.quantities.items(), strict=True):
+            axes.plot(samples, curves[name], label="model")
+            if known := [check for check in checks if name in check.quantities and check.converged]:
+                places = [check.values[parameter.name] for check in known]
+                axes.plot(places, [check.quantities[name] for check in known], "o", label="simpleFoam")
+                axes.legend()
+            axes.set_xscale(parameter.scale)
+            axes.set_xlabel(parameter.title, parse_math=False)
+            axes.set_ylabel(name + (f" [{quantity.unit}]" if quantity.unit else ""), parse_math=False)
+            axes.set_title(", ".join(f"{key} = {value:g}" for key, value in others.items()), parse_math=False)
+            axes.grid(alpha=0.3)
+    if not model.record.converged:
+        figure.suptitle("This model has not been shown to meet its tolerance", color="firebrick")
+    return figure

@@ -1,0 +1,1 @@
+"""The methods that build a separated model, and what they share."""

@@ -1,0 +1,127 @@
+"""The accelerated method's model as it grows: modes, and their weights at the nodes."""
+
+import numpy as np
+
+from pgdfoam.arrays import Floats
+from pgdfoam.fv.momentum import Momentum
+from pgdfoam.pgd.boundary_data import BoundaryData
+from pgdfoam.pgd.expansion import Expansion
+from pgdfoam.pgd.metric import Metric
+from pgdfoam.pgd.nodes import Grid, scattered
+from pgdfoam.pgd.problem import Problem
+from pgdfoam.pgd.reduced import Reduced
+
+EPSILON = 0.015  # the share of least squares in the update; plain Galerkin has poles
+_MAX_NODES = (65, 200, 400, 600)
+
+
+class Basis:
+    """The boundary modes come first and keep the weights g_k. The free modes are orthonormal."""
+
+    def __init__(self, problem: Problem, data: BoundaryData, start: Expansion, capacity: int) -> None:
+        self.problem, self.space, self.data = problem, problem.space, data
+        self.momentum = Momentum(problem.space)
+        self.fixed, self.capacity = len(data), capacity
+        self.grid = Grid.of(start.functions)
+        self._take(start.modes, start.functions(self.grid.nodes))
+        self.residuals = np.zeros((2, len(self.grid)))
+
+    def _take(self, modes: Floats, weights: Floats) -> None:
+        self.reduced = Reduced(
+            self.problem, self.momentum, weights[0] @ modes, max(self.capacity, len(modes))
+        )
+        for mode in modes[: self.fixed]:
+            self.reduced.append(mode)
+        self.metric = Metric(self.space, self.modes)
+        self._scales = Metric(self.space, modes).scales(weights).max(axis=1)
+        self.weights = self.data.functions(self.grid.nodes)
+        for mode, function in zip(modes[self.fixed :], weights.T[self.fixed :], strict=True):
+            parts = self.add(mode)
+            self.weights[:, self.fixed :] += np.outer(function, parts)
+
+    @property
+    def modes(self) -> Floats:
+        return self.reduced.modes
+
+    @property
+    def free(self) -> int:
+        return self.reduced.count - self.fixed
+
+    def add(self, change: Floats) -> Floats:
+        """Append what is new in a change of state, with weight zero. Returns its parts along the free modes."""
+        space, free, parts = self.space, self.modes[self.fixed :], np.zeros(self.free)
+        size = np.linalg.norm(space.norms(change) / self._scales)
+        for _ in range(2):
+            overlap = sum(
+                space.inner(free, change[None], name)[:, 0] / scale**2
+                for name, scale in zip(("U", "p"), self._scales, strict=True)
+            )
+            change, parts = change - overlap @ free, parts + overlap
+        new = np.linalg.norm(space.norms(change) / self._scales)
+        if new <= max(1e-7 * size, 1e-13):
+            return parts
+        self.reduced.append(change / new)
+        self.metric.extend(self.modes)
+        self.weights = np.pad(self.weights, ((0, 0), (0, 1)))
+        return np.append(parts, new)
+
+    def update(self) -> None:
+        """The update step: solve for all free weights at all nodes."""
+        self.weights, residuals = self.reduced.solve(self.grid.nodes, self.weights, self.fixed, EPSILON)
+        speeds = self.metric.scales(self.weights)[0]
+        viscosities = self.problem.viscosities(self.grid.nodes)
+        size = np.linalg.norm(np.ptp(self.space.mesh.points, axis=0))
+        # Relative to inertia, or to viscous forces where the flow creeps.
+        self.residuals = residuals / (speeds * np.hypot(speeds, 50 * viscosities / size))
+
+    def worst_nodes(self, count: int) -> list[int]:
+        """Nodes with large residuals that lie apart."""
+        score, chosen = np.hypot(self.residuals[0], EPSILON * self.residuals[1]), []
+        for _ in range(min(count, len(score))):
+            chosen.append(int(score.argmax()))
+            score = score * np.minimum(
+                np.linalg.norm(self.grid.nodes - self.grid.nodes[chosen[-1]], axis=1), 1
+            )
+        return chosen
+
+    def interpolation_error(self) -> float:
+        """The interpolant against the update step itself, at points between the nodes."""
+        points = scattered(self.grid.dimensions, 4 * self.grid.dimensions)
+        interpolated = self.grid.lagrange(points) @ self.weights
+        solved = self._solve_at(points, interpolated)
+        return float(self.metric.errors(solved - interpolated, solved).max())
+
+    def _solve_at(self, points: Floats, guess: Floats) -> Floats:
+        start = np.column_stack([self.data.functions(points), guess[:, self.fixed :]])
+        return self.reduced.solve(points, start, self.fixed, EPSILON)[0]
+
+    def refine(self, accuracy: float) -> bool:
+        """Add nodes beyond the terms that still matter. False if no more are allowed."""
+        grid = self.grid
+        if len(grid) >= _MAX_NODES[grid.dimensions - 1] or not grid.margin:
+            return False
+        sizes = self.metric.term_sizes(grid, self.weights)[grid.margin]
+        chosen = np.array(grid.margin)[sizes >= min(accuracy, 0.5 * sizes.max())]
+        self.grid = grid.refined(chosen)
+        if grid.dimensions == 1:
+            self.grid = self.grid.refined(self.grid.margin)
+        added = self.grid.nodes[len(grid) :]
+        self.weights = np.concatenate(
+            [self.weights, self._solve_at(added, grid.lagrange(added) @ self.weights)]
+        )
+        self.residuals = np.pad(self.residuals, ((0, 0), (0, len(added))))
+        return True
+
+    def drop_stale(self, accuracy: float) -> None:
+        """Keep only the modes that the flows need for an accuracy."""
+        mixing, weights = self.metric.compress(self.weights, self.fixed, accuracy)
+        modes = mixing @ self.modes
+        del self.reduced  # before its successor takes as much memory again
+        self._take(modes, weights)
+
+    def expansion(self, accuracy: float | None = None) -> Expansion:
+        """The model as it stands, or compressed to the modes that an accuracy needs."""
+        if accuracy is None:
+            return Expansion(self.modes, self.grid.fit(self.weights), self.fixed)
+        mixing, weights = self.metric.compress(self.weights, self.fixed, accuracy)
+        return Expansion(mixing @ self.modes, self.grid.fit(weights), self.fixed)

@@ -1,0 +1,137 @@
+"""From a study to a model."""
+
+import time
+import warnings
+from contextlib import nullcontext
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from pgdfoam.errors import InputError, PgdfoamError, suggest
+from pgdfoam.events import Listener, ignore
+from pgdfoam.files import check_output
+from pgdfoam.foam.install import find_install
+from pgdfoam.foam.process import Runner
+from pgdfoam.foam.reading import read_case
+from pgdfoam.foam.solver import Resources
+from pgdfoam.model import Model, Record, load
+from pgdfoam.model.lock import writing
+from pgdfoam.pgd.expansion import Expansion, from_model, to_model
+from pgdfoam.pgd.guard import UnmodelledError
+from pgdfoam.pgd.methods import choose_method, method_named
+from pgdfoam.pgd.problem import Problem
+from pgdfoam.pgd.recorder import Recorder
+from pgdfoam.pgd.solves import Solves, open_solves
+from pgdfoam.study import METHODS, Study, read_study
+
+
+def build(
+    study: str | PathLike[str],
+    output: str | PathLike[str] | None = None,
+    *,
+    method: str | None = None,
+    tolerance: float | None = None,
+    resume: bool = False,
+    np: int = 1,
+    jobs: int = 1,
+    launcher: str | None = None,
+    workdir: str | PathLike[str] | None = None,
+    on_event: Listener | None = None,
+) -> Model:
+    """Enrich a model of a study, saving it to `output` after each step.
+
+    A model that stops short of the tolerance is returned too, with `record.converged` false, and with a
+    warning unless `on_event` hears of it. The options are those of `pgdfoam build`.
+    """
+    began, listener = time.monotonic(), on_event or ignore
+    plan = _overridden(read_study(study), method, tolerance)
+    if min(np, jobs) < 1:
+        raise InputError("np and jobs must be 1 or more.")
+    resources = Resources(np, jobs, launcher, None if workdir is None else Path(workdir))
+    path = None if output is None else Path(output)
+    if path:
+        _check_target(path)
+    # Our algebra is light, and idle BLAS threads spin on the cores that the solver needs.
+    with writing(path) if path else nullcontext(), threadpool_limits(1):
+        earlier = load(path) if resume and path and path.exists() else None
+        runner = Runner(find_install())
+        listener({"event": "status", "text": "Reading the case"})
+        problem = Problem(plan, read_case(plan.case, runner))
+        problem.check_range()
+        recorder = Recorder(problem, _open_record(problem, earlier), path, listener, began)
+        with open_solves(problem.space, runner, resources, recorder.report) as solves:
+            model = _enrich(problem, solves, recorder, earlier)
+    if not on_event and not model.record.finished:
+        warnings.warn(model.record.message, stacklevel=2)
+    return model
+
+
+def _overridden(study: Study, method: str | None, tolerance: float | None) -> Study:
+    if method is not None and method not in METHODS:
+        raise InputError(f"There is no method '{method}'. {suggest(method, METHODS)}")
+    if tolerance is not None and not 0 < tolerance < 1:
+        raise InputError(f"The tolerance {tolerance:g} is not between 0 and 1. Give one such as 1e-3.")
+    settings = study.enrichment
+    settings = replace(settings, method=method or settings.method, tolerance=tolerance or settings.tolerance)
+    return replace(study, enrichment=settings)
+
+
+def _check_target(path: Path) -> None:
+    check_output(path)
+    if path.exists() and path.suffix != ".pgd":
+        try:
+            load(path)
+        except InputError:
+            raise InputError(f"{path}: exists and is no model. Choose a name that ends in .pgd.") from None
+
+
+def _open_record(problem: Problem, earlier: Model | None) -> Record:
+    settings = problem.study.enrichment
+    if earlier is None:
+        method, reason = choose_method(problem, settings.method)
+        return Record(method, settings.tolerance, reason, openfoam=problem.case.version)
+    if earlier.fingerprint != problem.fingerprint:
+        raise InputError(
+            f"{earlier.path}: the case, the ranges or what they drive have changed since this model was built. "
+            "Undo the change, or build afresh without --resume."
+        )
+    if settings.method not in ("auto", earlier.record.method):
+        raise InputError(
+            f"{earlier.path}: was built by the {earlier.record.method} method, not {settings.method}. "
+            "Resume with that, or build afresh."
+        )
+    problem.case.files.update(earlier.case_files)  # its relaxation may have been lowered
+    return replace(earlier.record, tolerance=settings.tolerance)
+
+
+def _enrich(problem: Problem, solves: Solves, recorder: Recorder, earlier: Model | None) -> Model:
+    record = recorder.record
+    start = {"method": record.method, "reason": record.reason, "tolerance": record.tolerance}
+    recorder.report({"event": "start", **start, "cells": problem.space.mesh.n_cells})
+    for text in problem.case.notices:
+        solves.notice(text)
+    previous: Expansion | None = None
+    if earlier:
+        previous = from_model(problem.space, earlier)
+        if record.converged and (record.estimate or 0) <= record.tolerance:
+            recorder.model = to_model(problem, previous, record, earlier.study_file)
+            recorder.end("converged")
+            return recorder.announce()
+        record.verifications = []
+    try:
+        for progress in method_named(record.method)(problem, solves, previous):
+            recorder.step(progress, solves)
+    except KeyboardInterrupt:
+        if recorder.model:
+            recorder.end("stopped")
+            recorder.announce()
+        raise
+    except PgdfoamError as error:
+        if isinstance(error, UnmodelledError) and problem.study.enrichment.method == "auto":
+            record.method, record.reason = "sampled", "our residual did not vanish on simpleFoam's solution"
+            return _enrich(problem, solves, recorder, None)
+        recorder.end("failed", f"Not converged: {error}")
+        raise
+    return recorder.announce()

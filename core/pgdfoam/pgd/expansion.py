@@ -1,0 +1,90 @@
+"""What a method hands on after each step, and its passage to and from a model."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pgdfoam.arrays import Floats
+from pgdfoam.foam.state import Space
+from pgdfoam.fv.quantities import FIELD_UNITS
+from pgdfoam.model import Field, Model, Polynomial, Quantity, Record
+from pgdfoam.pgd.nodes import Grid
+from pgdfoam.pgd.problem import Problem
+
+_QUANTITY_NODES = 400
+
+
+@dataclass(frozen=True)
+class Expansion:
+    modes: Floats  # (modes, size of a state)
+    functions: Polynomial
+    boundary_modes: int  # the first so many carry the Dirichlet data
+    restart: dict[str, Floats] = field(default_factory=dict)
+
+    def state(self, point: Floats) -> Floats:
+        return self.functions(point) @ self.modes
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A method is a generator of these. The last has a `status` and a `message`; see `Record`."""
+
+    expansion: Expansion
+    amplitudes: tuple[float, float]  # of what this step added to U and to p, relative
+    estimate: float | None
+    point: Floats | None = None  # where the solver ran
+    status: str = "running"
+    message: str = ""
+
+
+def to_model(problem: Problem, expansion: Expansion, record: Record, study_file: str) -> Model:
+    """The model's arrays are views of the expansion's."""
+    space, modes, functions = problem.space, expansion.modes, expansion.functions
+    kinds = tuple("boundary" if at < expansion.boundary_modes else "computed" for at in range(len(modes)))
+    if space.pressure_level:
+        modes, kinds = np.concatenate([modes, np.zeros((1, space.size))]), (*kinds, "level")
+        space.field(modes[-1], "p")[:] = space.pressure_level
+        constant = ~functions.degrees.any(axis=1)
+        functions = Polynomial(functions.degrees, np.column_stack([functions.coefficients, constant]))
+    return Model(
+        parameters=problem.study.parameters,
+        mesh=space.mesh,
+        fields={
+            name: Field(FIELD_UNITS.get(name, ""), space.cells(modes, name), space.faces(modes, name))
+            for name in problem.case.solved
+        },
+        flux=space.field(modes, "phi"),
+        functions=functions,
+        mode_kinds=kinds,
+        quantities=_quantities(problem, expansion),
+        record=record,
+        study_text=problem.study.text,
+        study_file=study_file,
+        fingerprint=problem.fingerprint,
+        case_files=dict(problem.case.files),
+        restart=expansion.restart,
+    )
+
+
+def _quantities(problem: Problem, expansion: Expansion) -> dict[str, Quantity]:
+    """Fitted on a finer grid than the fields, as some are products or ratios of them."""
+    grid = Grid.of(expansion.functions)
+    wanted = min(2 * len(grid) + 8, _QUANTITY_NODES)
+    if any(gauge.spec.type not in ("pressure_drop", "flow_rate") for gauge in problem.gauges.values()):
+        while len(grid) < wanted and grid.margin:
+            grid = grid.refined(grid.margin)
+    values = problem.measure(expansion.modes, expansion.functions(grid.nodes), grid.nodes)
+    return {name: Quantity(gauge.unit, grid.fit(values[name])) for name, gauge in problem.gauges.items()}
+
+
+def from_model(space: Space, model: Model) -> Expansion:
+    count = model.n_modes - model.mode_kinds.count("level")
+    modes = np.empty((count, space.size))
+    for name, stored in model.fields.items():
+        space.cells(modes, name)[:], space.faces(modes, name)[:] = (
+            stored.cells[:count],
+            stored.boundary[:count],
+        )
+    space.field(modes, "phi")[:] = model.flux[:count]
+    functions = Polynomial(model.functions.degrees, model.functions.coefficients[:, :count])
+    return Expansion(modes, functions, model.mode_kinds.count("boundary"), model.restart)

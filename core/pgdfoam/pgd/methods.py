@@ -1,0 +1,34 @@
+"""The methods, and the choice between them."""
+
+from collections.abc import Callable, Iterator
+from importlib import import_module
+
+from pgdfoam.errors import InputError
+from pgdfoam.fv.coverage import uncovered
+from pgdfoam.pgd.expansion import Expansion, Progress
+from pgdfoam.pgd.problem import Problem
+from pgdfoam.pgd.solves import Solves
+
+Method = Callable[[Problem, Solves, Expansion | None], Iterator[Progress]]
+
+
+def method_named(name: str) -> Method:
+    """A method is the `enrich` of the module with its name. It goes on from an expansion if given one."""
+    return import_module(f"pgdfoam.pgd.{name}").enrich
+
+
+def choose_method(problem: Problem, wanted: str) -> tuple[str, str]:
+    """The method's name, and the reason for it."""
+    if wanted == "sampled":
+        return wanted, "it was asked for"
+    missing = ", ".join(uncovered(problem.space))
+    if wanted == "auto":
+        if missing:
+            return "sampled", f"the accelerated method does not model {missing}"
+        return "accelerated", "our operators cover the whole case"
+    if missing:
+        raise InputError(
+            f"{problem.case.name}: the {wanted} method does not model {missing}. "
+            'Use method = "auto" or "sampled", which serve any steady case.'
+        )
+    return wanted, "it was asked for"

@@ -1,0 +1,199 @@
+"""A study on its case: what is prescribed at each point of the range, and what is measured there."""
+
+import hashlib
+from functools import cached_property
+
+import numpy as np
+
+from pgdfoam.arrays import Floats
+from pgdfoam.errors import InputError
+from pgdfoam.foam.case import Case
+from pgdfoam.foam.state import Space
+from pgdfoam.foam.writing import FREESTREAM, POSITIVE_FIELDS, Conditions
+from pgdfoam.fv.boundary import FIXED_PRESSURE, FIXED_VELOCITY
+from pgdfoam.fv.geometry import dot
+from pgdfoam.fv.quantities import Flows, Gauge
+from pgdfoam.pgd.nodes import Grid, scattered
+from pgdfoam.study import Expression, Study, check_patches
+
+
+class Problem:
+    """A point is a vector of coordinates in [−1, 1], one for each parameter."""
+
+    def __init__(self, study: Study, case: Case) -> None:
+        self.study, self.case, self.space = study, case, Space(case)
+        self.dimensions = len(study.parameters)
+        check_patches(study, [name for name, patch in self.space.boundary.patches.items() if patch.size])
+        self._check_drives()
+        self.gauges = {}
+        for name, spec in study.quantities.items():
+            try:
+                self.gauges[name] = Gauge(self.space, spec, study.density)
+            except InputError as error:
+                raise self._error(f"quantities.{name}", str(error)) from None
+
+    def _error(self, key: str, text: str) -> InputError:
+        return InputError(f"{self.study.path}: {key}: {text}")
+
+    def _check_drives(self) -> None:
+        study, case = self.study, self.case
+        if study.viscosity and case.viscosity is None:
+            raise self._error(
+                "flow.viscosity",
+                f"the case's fluid is {case.viscosity_model}, which has no single viscosity. Remove this line.",
+            )
+        for patch, velocity in study.velocities.items():
+            condition, key = case.fields["U"].condition(patch), f"velocity.{patch}"
+            if self.space.boundary.patches[patch].type not in ("patch", "wall", "mappedPatch", "mappedWall"):
+                raise self._error(
+                    key, f"a {condition} patch cannot be given a velocity. Choose another patch."
+                )
+            if velocity.kind == "scale":
+                if condition not in (*FIXED_VELOCITY, *FREESTREAM, "timeVaryingMappedFixedValue"):
+                    raise self._error(
+                        key, f"a {condition} patch has no velocity to scale. Use value or normal."
+                    )
+                if not self._own_velocity(patch).any():
+                    raise self._error(
+                        key, "the case's velocity there is zero. Use value or normal, not scale."
+                    )
+            if case.fields["p"].condition(patch) in (*FIXED_PRESSURE, "totalPressure"):
+                raise self._error(
+                    key, "0/p fixes the pressure there. Make it zeroGradient, or choose another."
+                )
+
+    def check_range(self) -> None:
+        """Evaluate the study all over its range, so that a bad value stops the build before it starts."""
+        moving = False
+        for point in self.survey_points[:: 1 if self.space.mesh.n_cells < 50_000 else 8]:
+            conditions = self.conditions(point)
+            driving = [
+                *conditions.velocity.values(),
+                *([] if conditions.force is None else [conditions.force]),
+            ]
+            moving = moving or any(values.any() for values in driving)
+            if self.case.closed:
+                self._check_balance(point, conditions)
+        if not moving and not self.study.viscosity:
+            raise self._error("parameters", "all that they drive is zero. Check the expressions.")
+
+    def _check_balance(self, point: Floats, conditions: Conditions) -> None:
+        space = self.space
+        if (
+            set(space.boundary.with_condition("U", "zeroGradient", "inletOutlet"))
+            - conditions.velocity.keys()
+        ):
+            return  # the solver adjusts that outflow
+        flux = space.faces(self.impose(self.cold_state, conditions), "phi")
+        speeds = max((np.abs(values).max() for values in conditions.velocity.values()), default=0)
+        if abs(flux.sum()) > 1e-6 * np.abs(flux).sum() + 1e-12 * speeds * space.geometry.boundary_sizes.sum():
+            raise self._error(
+                "velocity",
+                f"at {self.describe(point)} a net {flux.sum():.3g} m^3/s leaves a domain that has no outlet. "
+                "Balance inflow and outflow, or give the case an outlet.",
+            )
+
+    @cached_property
+    def survey_points(self) -> Floats:
+        """Enough points to see all that the data does over the range."""
+        count = 60 * self.dimensions
+        return np.concatenate([Grid.of_degree(self.dimensions, 4).nodes, scattered(self.dimensions, count)])
+
+    @cached_property
+    def cold_state(self) -> Floats:
+        return self.space.from_files(self.case.initial)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two problems with the same solution."""
+        study = self.study
+        ranges = [(item.name, item.min, item.max, item.scale) for item in study.parameters]
+        drives = (ranges, study.viscosity, study.force, sorted(study.velocities.items()))
+        return hashlib.sha256((self.case.fingerprint + repr(drives)).encode()).hexdigest()
+
+    def values(self, point: Floats) -> dict[str, float]:
+        pairs = zip(self.study.parameters, point, strict=True)
+        return {parameter.name: float(parameter.from_coordinate(at)) for parameter, at in pairs}
+
+    def describe(self, point: Floats) -> str:
+        return ", ".join(f"{name} = {value:.4g}" for name, value in self.values(point).items())
+
+    def _evaluate(
+        self, key: str, expressions: tuple[Expression, ...], point: Floats, places: Floats
+    ) -> Floats:
+        variables = {**self.values(point), **dict(zip("xyz", places.T, strict=True))}
+        values = np.column_stack([np.broadcast_to(item(variables), len(places)) for item in expressions])
+        if not np.isfinite(values).all():
+            raise self._error(
+                key, f"is not finite at {self.describe(point)}. Check its divisions, roots and logarithms."
+            )
+        if len(expressions) == 3 and self._flat_axis is not None and values[:, self._flat_axis].any():
+            raise self._error(key, f"the case is 2D, so the {'xyz'[self._flat_axis]} component must be 0.")
+        return values
+
+    @cached_property
+    def _flat_axis(self) -> int | None:
+        mesh = self.space.mesh
+        return mesh.flat_axis if any(patch.type == "empty" and patch.size for patch in mesh.patches) else None
+
+    def viscosity(self, point: Floats) -> float:
+        """Zero for a fluid that is not Newtonian."""
+        if self.study.viscosity is None:
+            return self.case.viscosity or 0.0
+        value = float(self.study.viscosity(self.values(point)))
+        if not 0 < value < np.inf:
+            raise self._error("flow.viscosity", f"is {value:g} at {self.describe(point)}. Keep it above 0.")
+        return value
+
+    def viscosities(self, points: Floats) -> Floats:
+        return np.array([self.viscosity(point) for point in points])
+
+    def force(self, point: Floats) -> Floats | None:
+        force = self.study.force
+        return self._evaluate("flow.force", force, point, self.space.geometry.centres) if force else None
+
+    def _own_velocity(self, patch: str) -> Floats:
+        free = self.case.fields["U"].condition(patch) in FREESTREAM
+        return self.space.boundary.own_values("U", patch, "freestreamValue" if free else "value")
+
+    def velocity(self, point: Floats) -> dict[str, Floats]:
+        """On the patches that the study drives."""
+        geometry, velocities = self.space.geometry, {}
+        for patch, velocity in self.study.velocities.items():
+            rows, key = self.space.mesh.rows[patch], f"velocity.{patch}.{velocity.kind}"
+            values = self._evaluate(key, velocity.expressions, point, geometry.boundary_centres[rows])
+            if velocity.kind == "scale":
+                values = values * self._own_velocity(patch)
+            elif velocity.kind == "normal":
+                values = values * geometry.boundary_normals[rows]
+            velocities[patch] = values
+        return velocities
+
+    def conditions(self, point: Floats) -> Conditions:
+        viscosity = self.viscosity(point) if self.study.viscosity else None
+        return Conditions(viscosity, self.velocity(point), self.force(point))
+
+    def impose(self, state: Floats, conditions: Conditions) -> Floats:
+        """A copy from which the solver can start: exact fixed values, and no negative turbulence."""
+        space, state = self.space, state.copy()
+        for name in self.case.solved:
+            if name in POSITIVE_FIELDS:
+                values = space.field(state, name)
+                if (bad := values <= 0).any() and not bad.all():
+                    values[bad & (values < 0)] = np.percentile(values[~bad], 1)
+            for patch in space.boundary.with_condition(name, "fixedValue"):
+                level = space.pressure_level if name == "p" else 0
+                space.patch(state, name, patch)[:] = space.boundary.own_values(name, patch) - level
+        areas = space.geometry.areas
+        for patch, velocity in conditions.velocity.items():
+            if self.case.fields["U"].condition(patch) not in FREESTREAM:
+                space.patch(state, "U", patch)[:] = velocity
+                space.patch(state, "phi", patch)[:] = dot(
+                    velocity, areas[space.boundary.patches[patch].faces]
+                )
+        return state
+
+    def measure(self, modes: Floats, weights: Floats, points: Floats) -> dict[str, Floats]:
+        """The quantities of the flows `weights @ modes`, which belong to these points."""
+        flows = Flows(self.space, modes, weights, self.viscosities(points))
+        return {name: gauge(flows) for name, gauge in self.gauges.items()}

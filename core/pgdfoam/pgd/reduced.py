@@ -1,0 +1,170 @@
+"""The parametric iteration: the momentum residual as a small quadratic in the modes' weights."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pgdfoam.arrays import Floats
+from pgdfoam.fv.geometry import dot
+from pgdfoam.fv.momentum import Momentum, Terms
+from pgdfoam.pgd.problem import Problem
+
+SKETCH_ROWS = 768
+_NODES_AT_ONCE = 32
+
+
+class Reduced:
+    """Modes, and each column of the residual as seen by a seeded CountSketch and by the velocity modes.
+
+    The columns use the upwind directions and limiters of a reference state. `offsets` has the rest.
+    """
+
+    def __init__(self, problem: Problem, momentum: Momentum, reference: Floats, capacity: int) -> None:
+        self.problem, self.momentum, self.space = problem, momentum, problem.space
+        self.count = 0
+        self._choices: dict[Any, Any] = {}
+        Terms(momentum, reference, self._choices).residual(1.0)
+        cells, faces = self.space.mesh.n_cells, len(momentum.faces.areas)
+        # Untouched rows cost no memory.
+        self._modes = np.empty((capacity, self.space.size))
+        self._fluxes, self._face_velocities = np.empty((capacity, faces)), np.empty((capacity, faces, 3))
+        self._linear_columns = np.empty((capacity, 2, 3 * cells))
+        self._sketch = _count_sketch(self.space.geometry.volumes)
+        # The last axis: the sketch's rows, then one row for each mode as a test function.
+        self._linear = np.zeros((2, capacity, SKETCH_ROWS + capacity))
+        self._quadratic = np.zeros((capacity, capacity, SKETCH_ROWS + capacity))
+        self._gram = np.zeros((capacity, capacity))
+
+    @property
+    def modes(self) -> Floats:
+        return self._modes[: self.count]
+
+    def _project(self, columns: Floats) -> Floats:
+        """(columns, 3 cells) as the sketch and the test functions see them."""
+        tests = self.space.cells(self.modes, "U").reshape(self.count, -1)
+        return np.column_stack([[self._sketch @ column for column in columns], columns @ tests.T])
+
+    def append(self, mode: Floats) -> None:
+        """Add a mode. To replace the newest, lower `count` first."""
+        new, faces = self.count, self.momentum.faces
+        self.count = count = new + 1
+        rows = SKETCH_ROWS + count
+        terms = Terms(self.momentum, mode, self._choices)
+        self._modes[new], self._fluxes[new], self._face_velocities[new] = (
+            mode,
+            terms.flux,
+            terms.face_velocity(),
+        )
+        self._linear_columns[new] = terms.pressure_force().ravel(), terms.stress().ravel()
+        self._gram[new, :count] = self._gram[:count, new] = self.space.inner(self.modes, mode[None])[:, 0]
+        fluxes, velocities, test = (
+            self._fluxes[:count],
+            self._face_velocities[:count],
+            self.space.cells(mode, "U"),
+        )
+        self._linear[:, new, :rows] = self._project(self._linear_columns[new])
+        self._linear[:, :count, rows - 1] = (self._linear_columns[:count] @ test.ravel()).T
+        for first in range(0, count, 8):
+            others = range(first, min(first + 8, count))
+            carried = (
+                fluxes[new, :, None] * velocities[at] + fluxes[at, :, None] * velocities[new] for at in others
+            )
+            columns = 0.5 * self._project(np.array([(faces.sum @ item).ravel() for item in carried]))
+            self._quadratic[new, others, :rows] = self._quadratic[others, new, :rows] = columns
+        across = faces.sum.T @ test
+        tested = np.array([fluxes @ dot(velocity, across) for velocity in velocities])
+        self._quadratic[:count, :count, rows - 1] = 0.5 * (tested + tested.T)
+
+    def offsets(self, points: Floats, weights: Floats) -> Floats:
+        """At each point, the force and what the reference's choices miss: (points, rows)."""
+        momentum, offsets = self.momentum, np.zeros((len(points), SKETCH_ROWS + self.count))
+        if not (momentum.convection_chooses or momentum.others_choose or self.problem.study.force):
+            return offsets
+        for at, (point, weight) in enumerate(zip(points, weights, strict=True)):
+            force = self.problem.force(point)
+            defect = 0.0 if force is None else -momentum.volumes * force
+            if momentum.others_choose:
+                state, viscosity = weight @ self.modes, self.problem.viscosity(point)
+                frozen = Terms(momentum, state, self._choices).residual(viscosity)
+                defect = defect + momentum.terms(state).residual(viscosity) - frozen
+            elif momentum.convection_chooses:
+                terms = momentum.terms(weight @ self.modes)
+                missed = terms.face_velocity() - np.tensordot(weight, self._face_velocities[: self.count], 1)
+                defect = defect + momentum.faces.sum @ (terms.flux[:, None] * missed)
+            offsets[at] = self._project(np.reshape(defect, (1, -1)))[0]
+        return offsets
+
+    def solve(
+        self, points: Floats, weights: Floats, first_free: int, epsilon: float, passes: int = 2
+    ) -> tuple[Floats, Floats]:
+        """Minimise ‖Tᵀ R‖² + ε² ‖R‖² at each point, over the weights from `first_free` on.
+
+        T holds the free velocity modes, orthonormal; ε = 0 is the paper's collocation (its equation 15).
+        Returns the weights and the two norms, (2, points).
+        """
+        count, rows = self.count, SKETCH_ROWS + self.count
+        sizes, axes = np.linalg.eigh(self._gram[first_free:count, first_free:count])
+        kept = sizes > 1e-10 * sizes.max(initial=0)
+        orthonormal = axes[:, kept] / np.sqrt(sizes[kept])
+
+        def weigh(array: Floats) -> Floats:
+            tested = array[..., SKETCH_ROWS + first_free : rows] @ orthonormal
+            return np.concatenate([epsilon * array[..., :SKETCH_ROWS], tested], axis=-1)
+
+        quadratic, linear = weigh(self._quadratic[:count, :count]), weigh(self._linear[:, :count])
+        weights, residuals = weights.copy(), np.empty((len(points), quadratic.shape[-1]))
+        viscosities = self.problem.viscosities(points)
+        for _ in range(passes if self.momentum.convection_chooses or self.momentum.others_choose else 1):
+            offsets = weigh(self.offsets(points, weights))
+            for first in range(0, len(points), _NODES_AT_ONCE):
+                some = slice(first, first + _NODES_AT_ONCE)
+                terms = linear[0] - viscosities[some, None, None] * linear[1]
+                residuals[some] = _gauss_newton(quadratic, terms, offsets[some], weights[some], first_free)
+        parts = residuals[:, SKETCH_ROWS:], residuals[:, :SKETCH_ROWS] / (epsilon or 1)
+        return weights, np.array([np.linalg.norm(part, axis=1) for part in parts])
+
+
+def _count_sketch(volumes: Floats) -> sparse.csc_array:
+    """Keeps the norm Σ R² / V, scaled like the test rows, to a few per cent."""
+    random, size = np.random.default_rng(0), 3 * len(volumes)
+    signs = random.choice([-1.0, 1.0], size) * np.repeat(np.sqrt(volumes.sum() / volumes), 3)
+    rows = (random.permutation(size) % SKETCH_ROWS).astype(np.int32)
+    return sparse.csc_array((signs, rows, np.arange(size + 1, dtype=np.int32)), shape=(SKETCH_ROWS, size))
+
+
+def _gauss_newton(quadratic: Floats, linear: Floats, offsets: Floats, weights: Floats, first: int) -> Floats:
+    """Improve `weights` in place, for all points at once, and return the residuals."""
+    count, flat = weights.shape[1], quadratic.reshape(weights.shape[1], -1)
+
+    def contract(vectors: Floats) -> Floats:
+        return (vectors @ flat).reshape(len(vectors), count, -1)
+
+    def apply(vectors: Floats, matrices: Floats) -> Floats:
+        return (vectors[:, None] @ matrices)[:, 0]
+
+    half = contract(weights)
+    residuals = apply(weights, half + linear) + offsets
+    jacobians = 2 * half + linear
+    active = np.arange(len(weights) if first < count else 0)
+    lengths = 0.5 ** np.arange(8)[:, None, None]
+    for _ in range(12):
+        if not len(active):
+            break
+        free, before = jacobians[:, first:], residuals[active]
+        normal = free @ free.transpose(0, 2, 1)
+        diagonal = np.einsum("nii->ni", normal)
+        diagonal += 1e-13 * diagonal.max(axis=1, keepdims=True) + 1e-300
+        steps = np.zeros((len(active), count))
+        steps[:, first:] = -np.linalg.solve(normal, free @ before[..., None])[..., 0]
+        bends = contract(steps)
+        # The residual is a parabola along the step, so the line search is exact and cheap.
+        trials = before + lengths * apply(steps, jacobians) + lengths**2 * apply(steps, bends)
+        costs = dot(trials, trials)
+        best, gain = costs.argmin(axis=0), costs.min(axis=0) / (dot(before, before) + 1e-300)
+        taken = lengths[best, 0] * (gain < 1)[:, None]
+        weights[active] += taken * steps
+        residuals[active] = np.where(taken > 0, trials[best, np.arange(len(active))], before)
+        going = (gain < 0.97) & (dot(before, before) > 0)
+        active, jacobians = active[going], jacobians[going] + 2 * taken[going, :, None] * bends[going]
+    return residuals

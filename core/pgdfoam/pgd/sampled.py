@@ -1,0 +1,144 @@
+"""Converged, warm-started solves at adaptively chosen nodes. It needs no residual, so it serves any case."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pgdfoam.arrays import Floats
+from pgdfoam.pgd.boundary_data import data_error
+from pgdfoam.pgd.converge import Solution, converge
+from pgdfoam.pgd.expansion import Expansion, Progress
+from pgdfoam.pgd.metric import Metric
+from pgdfoam.pgd.nodes import Grid, Term, scattered
+from pgdfoam.pgd.problem import Problem
+from pgdfoam.pgd.solves import Solves
+
+_SOLVE_SHARE = 0.05  # of the tolerance, for the error that each solve leaves
+_LUCK = 0.25  # a term is not believed to be smaller than this share of the one below it
+
+
+class _Samples:
+    """A solution at each node, and the error that its solve left."""
+
+    def __init__(self, problem: Problem, solves: Solves, previous: Expansion | None) -> None:
+        self.problem, self.solves = problem, solves
+        self.accuracy = _SOLVE_SHARE * problem.study.enrichment.tolerance
+        if previous is None:
+            self.grid = Grid.of_degree(problem.dimensions, 0)
+            first = self.solve(self.grid.nodes[0], problem.cold_state)
+            self.states, self.left = first.state[None], np.array([first.uncertainty])
+        else:
+            self.grid = Grid.of(previous.functions)
+            self.states = previous.functions(self.grid.nodes) @ previous.modes
+            self.left, solves.decay = previous.restart["left"].copy(), float(previous.restart["decay"][0])
+            rough = np.flatnonzero(self.left > self.accuracy)
+            for at, solution in zip(rough, solves.map(self.solve, self.grid.nodes[rough]), strict=True):
+                self.states[at], self.left[at] = solution.state, solution.uncertainty
+        self.metric = Metric(problem.space, self.states)
+
+    def predict(self, point: Floats) -> Floats:
+        return self.grid.lagrange(point[None])[0] @ self.states
+
+    def solve(self, point: Floats, start: Floats | None = None) -> Solution:
+        conditions = self.problem.conditions(point)
+        start = self.problem.impose(self.predict(point) if start is None else start, conditions)
+        return converge(self.solves, start, conditions, self.accuracy)
+
+    def extend(self, terms: list[Term]) -> tuple[float, float]:
+        """Solve at the nodes of new terms. Returns how far U and p were from the prediction."""
+        grid = Grid([*self.grid.terms, *terms])
+        points = grid.nodes[len(self.grid) :]
+        solutions = self.solves.map(self.solve, points)
+        misses = [
+            self.problem.space.norms(self.predict(point) - solution.state)
+            for point, solution in zip(points, solutions, strict=True)
+        ]
+        self.grid = grid
+        self.states = np.concatenate([self.states, [solution.state for solution in solutions]])
+        self.left = np.append(self.left, [solution.uncertainty for solution in solutions])
+        self.metric.extend(self.states)
+        scales = self.metric.scales(np.eye(len(grid))).max(axis=1)
+        return tuple((np.max(misses, axis=0) / scales).tolist())
+
+    def indicators(self) -> dict[int, float]:
+        """For each term that can be refined, the error that is left beyond it."""
+        grid, sizes = self.grid, self.metric.term_sizes(self.grid, np.eye(len(self.grid)))
+        # The first terms only span the range, and say nothing of the curvature.
+        sizes[grid.degrees.sum(axis=1) <= 1] = 1.0
+        below = [
+            [sizes[at] for at in grid.parents(index) if sum(grid.terms[at]) > 1] for index in grid.margin
+        ]
+        return {
+            index: max(sizes[index], _LUCK * min(lower, default=0.0))
+            for index, lower in zip(grid.margin, below, strict=True)
+        }
+
+    def checked_error(self) -> float:
+        """The true error at two points off the nodes, as sparse nodes can miss an interaction."""
+        points = scattered(self.grid.dimensions, 3)[[0, 2]]
+        solutions = self.solves.map(self.solve, points)
+        errors = self.problem.space.errors
+        return max(
+            errors(self.predict(at), item.state).max() for at, item in zip(points, solutions, strict=True)
+        )
+
+    def expansion(self, accuracy: float = 0.0) -> Expansion:
+        modes, weights = self.states, np.eye(len(self.grid))
+        if accuracy:
+            mixing, weights = self.metric.compress(weights, 0, accuracy)
+            modes = mixing @ modes
+        restart = {"left": self.left + accuracy, "decay": np.array([self.solves.decay])}
+        return Expansion(modes, self.grid.fit(weights), 0, restart)
+
+
+def enrich(problem: Problem, solves: Solves, previous: Expansion | None) -> Iterator[Progress]:
+    settings = problem.study.enrichment
+    tolerance, samples = settings.tolerance, _Samples(problem, solves, previous)
+    amplitudes, distrust = (1.0, 1.0), 1.0
+    while True:
+        grid, indicators = samples.grid, samples.indicators()
+        between = distrust * float(np.linalg.norm(list(indicators.values())))
+        floor = 2 * float(samples.left.max()) + samples.accuracy
+        if between + floor <= tolerance:
+            measured = max(data_error(problem, grid), samples.checked_error() if grid.dimensions > 1 else 0.0)
+            if measured + floor > tolerance:
+                distrust *= measured / max(between, 1e-3 * tolerance)
+            between = max(between, measured)
+        estimate = between + floor if between < 1 else None
+        status, message = "running", ""
+        if between + floor <= tolerance:
+            status = "converged"
+        elif floor > tolerance and (between < floor or len(grid) > 4 * grid.dimensions) and estimate:
+            status, message = "unsteady", _where_unsteady(problem, samples)
+        elif len(grid) >= settings.max_modes or not indicators:
+            status = "max_modes"
+        expansion = samples.expansion(samples.accuracy if status == "converged" else 0.0)
+        yield Progress(expansion, amplitudes, estimate, grid.nodes[-1], status, message)
+        if status != "running":
+            return
+        amplitudes = samples.extend(
+            _next_terms(grid, indicators, solves.jobs)[: settings.max_modes - len(grid)]
+        )
+
+
+def _next_terms(grid: Grid, indicators: dict[int, float], count: int) -> list[Term]:
+    """The children of the terms with the largest indicators, and then theirs, to keep `count` solvers busy."""
+    ranked, larger = sorted(indicators, key=indicators.__getitem__, reverse=True), grid
+    while ranked and len(larger) < len(grid) + count:
+        known = len(larger)
+        larger = larger.refined([ranked.pop(0)])
+        ranked += range(known, len(larger))
+    return larger.terms[len(grid) :][:count]
+
+
+def _where_unsteady(problem: Problem, samples: _Samples) -> str:
+    restless = 2 * samples.left + samples.accuracy > problem.study.enrichment.tolerance
+
+    def listed(nodes: Floats) -> str:
+        return "; ".join(problem.describe(node) for node in sorted(nodes.tolist()))
+
+    steady = f" It does at {listed(samples.grid.nodes[~restless])}." if not restless.all() else ""
+    return (
+        f"The solver finds no steady state at {listed(samples.grid.nodes[restless])}: the fields keep swinging "
+        f"by up to {samples.left.max():.0e}.{steady} Narrow the range, or loosen the tolerance."
+    )

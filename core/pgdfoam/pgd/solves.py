@@ -1,0 +1,113 @@
+"""All solver runs of a build: side by side where asked, retried when they diverge, and counted."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from queue import Empty, LifoQueue
+from tempfile import mkdtemp
+from typing import TypeVar
+
+from pgdfoam.arrays import Floats
+from pgdfoam.errors import DivergenceError
+from pgdfoam.events import Listener, ignore
+from pgdfoam.foam import dictionaries
+from pgdfoam.foam.controls import more_relaxed
+from pgdfoam.foam.process import Runner, scratch_folder
+from pgdfoam.foam.solver import Resources, Run, Solver
+from pgdfoam.foam.state import Space
+from pgdfoam.foam.writing import Conditions
+
+_MAX_CAUTION = 3
+_RETRIES_BEFORE_ADOPTING = 3
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+class Solves:
+    def __init__(
+        self, space: Space, folder: Path, runner: Runner, resources: Resources, report: Listener
+    ) -> None:
+        self.space, self.jobs, self.report = space, resources.jobs, report
+        self.iterations, self.seconds = 0, 0.0
+        self.decay = 0.0  # iterations for the slowest error yet seen to fall by e
+        self._folder, self._runner, self._resources = folder, runner, resources
+        self._idle: LifoQueue[Solver] = LifoQueue()
+        self._lock = threading.Lock()
+        self._retries = 0
+
+    def notice(self, text: str) -> None:
+        self.report({"event": "notice", "text": text})
+
+    def _log(self, text: str) -> None:
+        self.report({"event": "log", "text": text})
+
+    def map(self, work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
+        """Do independent pieces of work, `jobs` at a time."""
+        if self.jobs == 1:
+            return [work(item) for item in items]
+        with ThreadPoolExecutor(self.jobs) as pool:
+            try:
+                return list(pool.map(work, items))
+            except KeyboardInterrupt:
+                self._runner.cancel()
+                raise
+
+    def run(
+        self,
+        start: Floats,
+        conditions: Conditions,
+        iterations: int,
+        snapshots: int = 1,
+        stop_at: float | None = None,
+    ) -> Run:
+        """As `Solver.run`. A run that diverges is tried again with more relaxation."""
+        with self._solver() as solver:
+            for caution in range(_MAX_CAUTION + 1):
+                try:
+                    run = solver.run(start, conditions, iterations, snapshots, caution, stop_at)
+                except DivergenceError:
+                    continue
+                with self._lock:
+                    self.iterations += len(run.residuals)
+                    self.seconds += run.seconds
+                    if caution:
+                        self._note_retry(caution)
+                return run
+        raise DivergenceError(
+            f"{self.space.case.name}: the solver diverged, also with much more relaxation. Narrow the range, "
+            "choose an upwind-biased scheme for div(phi,U) in system/fvSchemes, or refine the mesh."
+        )
+
+    def _note_retry(self, caution: int) -> None:
+        """Relaxation shifts the converged solution a little, so the case's own is kept while it can be."""
+        self._retries += 1
+        self.notice("A run diverged and was repeated with more relaxation.")
+        if self._retries % _RETRIES_BEFORE_ADOPTING == 0:
+            case, path = self.space.case, "system/fvSolution"
+            relaxed = more_relaxed(case.dictionary(path), case.solved, caution)
+            case.files[path] = dictionaries.serialise("fvSolution", relaxed)
+            self.notice("The case's relaxation factors diverge, so the model is of the case with lower ones.")
+
+    @contextmanager
+    def _solver(self) -> Iterator[Solver]:
+        try:
+            solver = self._idle.get_nowait()
+        except Empty:
+            folder = Path(mkdtemp(prefix="case", dir=self._folder))
+            solver = Solver(self.space, folder, self._runner, self._resources, self._log)
+        try:
+            yield solver
+        finally:
+            self._idle.put(solver)
+
+
+@contextmanager
+def open_solves(
+    space: Space, runner: Runner, resources: Resources | None = None, report: Listener = ignore
+) -> Iterator[Solves]:
+    """Working copies of the case, removed afterwards."""
+    resources = resources or Resources()
+    with scratch_folder(resources.workdir) as folder:
+        yield Solves(space, folder, runner, resources, report)
