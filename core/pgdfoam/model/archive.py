@@ -31,10 +31,12 @@ class Reader:
         size = file.seek(0, 2)
         with zipfile.ZipFile(file) as archive:
             members = archive.infolist()
-        if len(members) > MAX_MEMBERS or sum(member.file_size for member in members) > size:
-            raise ValueError("it claims to hold more than its own size")
+        if len(members) > MAX_MEMBERS:
+            raise ValueError(f"it has more than {MAX_MEMBERS} members")
         if any(member.compress_type != zipfile.ZIP_STORED for member in members):
             raise ValueError("it has been recompressed")
+        if sum(member.file_size for member in members) > size:
+            raise ValueError("it claims to hold more than its own size")
         self._members = {member.filename: member for member in members}
 
     def _seek(self, name: str) -> zipfile.ZipInfo:

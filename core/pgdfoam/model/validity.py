@@ -46,13 +46,23 @@ def _are_indices(array: NDArray[Any], limit: int, dimensions: int = 1) -> bool:
     return whole and (not array.size or (array.min() >= 0 and array.max() < limit))
 
 
+def _is_finite(array: NDArray[Any]) -> bool:
+    """By the sum, which needs no second array of this size."""
+    with np.errstate(all="ignore"):
+        return bool(np.isfinite(array.sum()))
+
+
 def check_model(model: Model) -> None:
     """Raise `ValueError` unless all sizes and indices agree."""
     names = {parameter.name for parameter in model.parameters}
     _require(1 <= len(names) == len(model.parameters) <= MAX_PARAMETERS, "the list of parameters")
     for parameter in model.parameters:
         on_scale = parameter.scale == "linear" or (parameter.scale == "log" and parameter.min > 0)
-        _require(parameter.min < parameter.max and on_scale, f"the range of {parameter.name}")
+        usable = parameter.min < parameter.max and on_scale and not parameter.too_wide
+        _require(usable, f"the range of {parameter.name}")
+    titles = [parameter.title for parameter in model.parameters]
+    for name in (*names, *titles, *model.fields, *model.quantities):
+        _require(not any("\ud800" <= letter <= "\udfff" for letter in name), "the encoding of a name")
     mesh, modes = model.mesh, model.n_modes
     _check_mesh(mesh)
     rows = len(mesh.boundary_faces)
@@ -61,7 +71,8 @@ def check_model(model: Model) -> None:
         components = {"U": (3,), "p": ()}.get(name, field.cells.shape[2:3])
         _require(field.cells.shape == (modes, mesh.n_cells, *components), f"the field {name}")
         _require(field.boundary.shape == (modes, rows, *components), f"the boundary of {name}")
-    _require(model.flux.shape == (modes, mesh.n_internal + rows), "the flux")
+        _require(_is_finite(field.cells) and _is_finite(field.boundary), f"a value of {name}")
+    _require(model.flux.shape == (modes, mesh.n_internal + rows) and _is_finite(model.flux), "the flux")
     _check_polynomial(model.functions, len(names), (modes,))
     for quantity in model.quantities.values():
         _check_polynomial(quantity.function, len(names), ())

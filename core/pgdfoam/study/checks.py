@@ -194,13 +194,16 @@ def _parameters(section: _Table) -> tuple[Parameter, ...]:
         scale = entry.choice("scale", ("linear", "log")) or "linear"
         if low is None or high is None:
             continue
+        parameter = Parameter(name, low, high, scale=scale, **looks)
         if low >= high:
             entry.complain(
                 "min", f"min ({low:g}) must be below max ({high:g}). Swap them or widen the range."
             )
         elif scale == "log" and low <= 0:
             entry.complain("min", 'must be above 0 with scale = "log". Raise it or drop the scale.')
-        parameters.append(Parameter(name, low, high, scale=scale, **looks))
+        elif parameter.too_wide:
+            entry.complain("min", "the range is too wide to compute with. Narrow it.")
+        parameters.append(parameter)
     return tuple(parameters)
 
 

@@ -113,6 +113,9 @@ class Expression:
                     raise InputError(f"uses the unknown name '{name}'. {suggest(name, [*self._known, 'pi'])}")
                 self.variables.add(self._known[name])
                 return self._known[name]
+            case ast.BinOp(op=ast.Add() | ast.Sub()):
+                signs, terms = _terms(node)
+                return apply(lambda *values: sum(map(np.multiply, signs, values)), *terms)
             case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
                 return apply(_OPERATORS[type(op)], left, right)
             case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
@@ -125,6 +128,8 @@ class Expression:
                 return apply(_chain([_OPERATORS[type(op)] for op in ops]), left, *others)
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
                 return apply(_function(name, len(arguments)), *arguments)
+            case ast.Tuple():
+                raise InputError("has a comma outside a function. Write a decimal point, like 0.5.")
         raise InputError(
             "may hold only numbers, names, arithmetic, comparisons and functions such as sin(x). "
             "Remove the rest."
@@ -136,7 +141,7 @@ def _parse(text: str) -> ast.expr:
         raise InputError(f"is longer than {MAX_LENGTH} characters. Shorten it.")
     if "#" in text:
         raise InputError("holds a '#'. Put comments outside the quotes.")
-    source = " ".join(text.replace("^", "**").replace("−", "-").split())
+    source = " ".join(text.replace("^", "**").replace("−", "-").replace("–", "-").split())
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -144,6 +149,16 @@ def _parse(text: str) -> ast.expr:
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         cause = error.msg if isinstance(error, SyntaxError) else "it is too involved"
         raise InputError(f'cannot be read: {cause}. Write it like "0.5 * jet * sin(pi * x)".') from None
+
+
+def _terms(node: ast.expr) -> tuple[list[float], list[ast.expr]]:
+    """The signs and terms of a sum. Python nests them, but a long series is not deep."""
+    signs, terms = [], []
+    while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+        signs.append(1.0 if isinstance(node.op, ast.Add) else -1.0)
+        terms.append(node.right)
+        node = node.left
+    return [1.0, *reversed(signs)], [node, *reversed(terms)]
 
 
 def _function(name: str, given: int) -> Callable[..., Any]:

@@ -1,6 +1,7 @@
 """From the bytes of a study file to a checked study."""
 
 import codecs
+import re
 import tomllib
 from os import PathLike
 from pathlib import Path
@@ -54,8 +55,15 @@ def study_from_text(text: str, path: Path) -> Study:
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path}: not valid TOML: {error}. Text and expressions go in straight double quotes; "
-            "numbers are written like 0.5 or 1e-3."
-        ) from None
+        raise InputError(f"{path}: not valid TOML: {error}. {_toml_mend(str(error), text)}") from None
     return parse_study(data, path, text)
+
+
+def _toml_mend(error: str, text: str) -> str:
+    if place := re.search(r"line (\d+), column (\d+)", error):
+        character = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1]
+        if not character.isascii() and not character.isprintable():
+            return (
+                f"An invisible character, U+{ord(character):04X}, stands there. Type a plain space instead."
+            )
+    return "Text and expressions go in straight double quotes; numbers are written like 0.5 or 1e-3."

@@ -39,6 +39,11 @@ class Parameter:
         """The text for an axis or a slider."""
         return (self.label or self.name) + (f" [{self.unit}]" if self.unit else "")
 
+    @property
+    def too_wide(self) -> bool:
+        """Whether mapping the range to coordinates would overflow."""
+        return bool(np.isinf(self.max / self.min if self.scale == "log" else 2 * (self.max - self.min)))
+
     def to_coordinate(self, value: ArrayLike) -> Floats:
         if self.scale == "log":
             return 2 * np.log(np.divide(value, self.min)) / np.log(self.max / self.min) - 1
