@@ -10,7 +10,7 @@ from pgdfoam.fv.geometry import dot
 from pgdfoam.fv.momentum import Momentum, Terms
 from pgdfoam.pgd.problem import Problem
 
-SKETCH_ROWS = 768
+SKETCH_ROWS = 512
 _NODES_AT_ONCE = 32
 
 
@@ -30,20 +30,24 @@ class Reduced:
         self._modes = np.empty((capacity, self.space.size))
         self._fluxes, self._face_velocities = np.empty((capacity, faces)), np.empty((capacity, faces, 3))
         self._linear_columns = np.empty((capacity, 2, 3 * cells))
-        self._sketch = _count_sketch(self.space.geometry.volumes)
+        self._conductances = momentum.faces.sizes / momentum.distances
+        self._sketch = _count_sketch(abs(momentum.faces.sum) @ self._conductances)
         # The last axis: the sketch's rows, then one row for each mode as a test function.
         self._linear = np.zeros((2, capacity, SKETCH_ROWS + capacity))
         self._quadratic = np.zeros((capacity, capacity, SKETCH_ROWS + capacity))
-        self._gram = np.zeros((capacity, capacity))
+        self._gram = np.zeros((capacity, capacity))  # of the velocity modes, in the energy norm
 
     @property
     def modes(self) -> Floats:
         return self._modes[: self.count]
 
+    @property
+    def _tests(self) -> Floats:
+        return self.space.cells(self.modes, "U").reshape(self.count, -1)
+
     def _project(self, columns: Floats) -> Floats:
         """(columns, 3 cells) as the sketch and the test functions see them."""
-        tests = self.space.cells(self.modes, "U").reshape(self.count, -1)
-        return np.column_stack([[self._sketch @ column for column in columns], columns @ tests.T])
+        return np.column_stack([[self._sketch @ column for column in columns], columns @ self._tests.T])
 
     def append(self, mode: Floats) -> None:
         """Add a mode. To replace the newest, lower `count` first."""
@@ -57,7 +61,8 @@ class Reduced:
             terms.face_velocity(),
         )
         self._linear_columns[new] = terms.pressure_force().ravel(), terms.stress().ravel()
-        self._gram[new, :count] = self._gram[:count, new] = self.space.inner(self.modes, mode[None])[:, 0]
+        bent = -(faces.sum @ (self._conductances[:, None] * (faces.jump @ terms.velocity)))
+        self._gram[new, :count] = self._gram[:count, new] = self._tests @ bent.ravel()
         fluxes, velocities, test = (
             self._fluxes[:count],
             self._face_velocities[:count],
@@ -100,7 +105,8 @@ class Reduced:
     ) -> tuple[Floats, Floats]:
         """Minimise ‖Tᵀ R‖² + ε² ‖R‖² at each point, over the weights from `first_free` on.
 
-        T holds the free velocity modes, orthonormal; ε = 0 is the paper's collocation (its equation 15).
+        T holds the free velocity modes, orthonormal in the energy norm, and R is weighted by the Laplacian's
+        diagonal. So on any mesh ε = 1 is near the H⁻¹ norm, and ε = 0 is the paper's collocation.
         Returns the weights and the two norms, (2, points).
         """
         count, rows = self.count, SKETCH_ROWS + self.count
@@ -125,10 +131,10 @@ class Reduced:
         return weights, np.array([np.linalg.norm(part, axis=1) for part in parts])
 
 
-def _count_sketch(volumes: Floats) -> sparse.csc_array:
-    """Keeps the norm Σ R² / V, scaled like the test rows, to a few per cent."""
-    random, size = np.random.default_rng(0), 3 * len(volumes)
-    signs = random.choice([-1.0, 1.0], size) * np.repeat(np.sqrt(volumes.sum() / volumes), 3)
+def _count_sketch(diagonal: Floats) -> sparse.csc_array:
+    """Keeps the norm Σ R² / diagonal to a few per cent."""
+    random, size = np.random.default_rng(0), 3 * len(diagonal)
+    signs = random.choice([-1.0, 1.0], size) / np.repeat(np.sqrt(diagonal), 3)
     rows = (random.permutation(size) % SKETCH_ROWS).astype(np.int32)
     return sparse.csc_array((signs, rows, np.arange(size + 1, dtype=np.int32)), shape=(SKETCH_ROWS, size))
 
