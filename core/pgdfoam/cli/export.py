@@ -24,6 +24,8 @@ def run(arguments: argparse.Namespace) -> int:
     print(f"Wrote {export_at(model, arguments.output, format, values)}")
     if format == "pxdmf" and values:
         print("pgdfoam: PXDMF holds the whole range, so the values were not used.", file=sys.stderr)
+    if format == "foam" and " " in str(arguments.output.resolve()):
+        print("pgdfoam: OpenFOAM may refuse a path with a space. If so, move the case.", file=sys.stderr)
     if not model.record.converged:
         print(f"pgdfoam: the model has not met its tolerance. {model.record.summary}", file=sys.stderr)
     return 0

@@ -4,12 +4,13 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import product
+from functools import reduce
 from numbers import Real
 
 import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import linalg, ndimage
 from scipy import optimize as local
-from scipy.stats import qmc
 
 import pgdfoam
 from pgdfoam.arrays import Floats
@@ -21,9 +22,8 @@ from pgdfoam.model.storage import load
 
 Bound = tuple[float | None, float | None]
 
-_SAMPLES_LOG2 = 12
-_STARTS = 12
-_START_SPACING = 0.15  # in coordinates, which run from −1 to 1
+_GRID_POINTS = {1: 2001, 2: 251, 3: 51, 4: 23}  # along each free parameter, by their number
+_STARTS = 10
 _SLACK = 1e-9  # of a quantity's spread: rounding, not a relaxation of the bound
 
 
@@ -113,7 +113,7 @@ class _Scaled:
 
     def __init__(self, space: "_Space", function: Polynomial) -> None:
         self._space, self._function = space, function
-        sampled = np.concatenate([function(space.whole(part)) for part in np.array_split(space.samples, 16)])
+        sampled = space.on_grid(function)
         self._low = float(sampled.min())
         self._spread = max(float(np.ptp(sampled)), 1e-6 * abs(self._low)) or 1.0
         self.sampled = (sampled - self._low) / self._spread
@@ -137,7 +137,8 @@ class _Limit:
         sides = [(sign, side) for sign, side in zip((1, -1), bound, strict=True) if side is not None]
         self._signs = np.array([sign for sign, _ in sides])
         self._levels = np.array([self._quantity.scale(side) for _, side in sides])
-        self.sampled_excess = np.maximum(self._signs * (self._levels - self._quantity.sampled[:, None]), 0)
+        beyond = self._signs * (self._levels - self._quantity.sampled[..., None])
+        self.sampled_excess = np.maximum(beyond, 0).sum(axis=-1)
 
     def margins(self, point: Floats) -> Floats:
         return self._signs * (self._quantity(point) - self._levels)
@@ -158,7 +159,7 @@ class _Limit:
 
 
 class _Space:
-    """The coordinates of the free parameters, with samples that fill them."""
+    """The coordinates of the free parameters, with a grid that fills them."""
 
     def __init__(self, model: Model, fixed: dict[str, float]) -> None:
         self.model, self._fixed = model, fixed
@@ -166,12 +167,24 @@ class _Space:
         self.free = np.flatnonzero([item.name not in fixed for item in model.parameters])
         if not self.free.size:
             raise InputError("Every parameter is fixed. Leave at least one free to search over.")
-        inside = qmc.Sobol(len(self.free), scramble=False).random_base2(_SAMPLES_LOG2)
-        self.samples = np.vstack([2 * inside - 1, list(product((-1.0, 0.0, 1.0), repeat=len(self.free)))])
+        # Polynomials turn fastest near the ends, so the points crowd there.
+        self._ticks = chebyshev.chebpts2(_GRID_POINTS[len(self.free)])
 
-    def whole(self, points: Floats) -> Floats:
-        whole = np.tile(self._base, (*points.shape[:-1], 1))
-        whole[..., self.free] = points
+    def on_grid(self, function: Polynomial) -> Floats:
+        """Terms are products along the axes, so the whole grid takes one matrix product."""
+        ticks = [self._ticks if axis in self.free else [at] for axis, at in enumerate(self._base)]
+        factors = [
+            chebyshev.chebvander(along, degrees.max())[:, degrees]
+            for along, degrees in zip(ticks, function.degrees.T, strict=True)
+        ]
+        middle, weights = self.free[len(self.free) // 2], function.coefficients[None]
+        first = reduce(linalg.khatri_rao, factors[:middle], weights)
+        second = reduce(linalg.khatri_rao, factors[middle:])
+        return (first @ second.T).reshape([len(self._ticks)] * len(self.free))
+
+    def whole(self, point: Floats) -> Floats:
+        whole = self._base.copy()
+        whole[self.free] = point
         return whole
 
     def values(self, point: Floats) -> dict[str, float]:
@@ -181,42 +194,40 @@ class _Space:
         }
 
     def search(self, name: str, sign: int, limits: list[_Limit]) -> Floats:
-        """The best point within the limits, or the nearest miss: SLSQP from the best samples."""
+        """The best point within the limits, or the nearest miss: SLSQP from the grid's best hollows."""
         objective = _Scaled(self, self.model.quantities[name].function)
-        excess = sum((limit.sampled_excess.sum(axis=1) for limit in limits), np.zeros(len(self.samples)))
-        # The penalty also tries good samples just outside the limits, where a narrow pocket may lie.
-        starts = [
-            self.samples[np.lexsort((sign * objective.sampled, excess))[0]],
-            *self._spread_out(sign * objective.sampled + 10 * excess),
-        ]
-        ends = [
-            local.minimize(
+
+        def descend(start: Floats, reach: float) -> Floats:
+            end = local.minimize(
                 lambda point: sign * objective(point),
                 start,
                 jac=lambda point: sign * objective.gradient(point),
                 method="SLSQP",
-                bounds=[(-1, 1)] * len(start),
+                bounds=local.Bounds(np.maximum(start - reach, -1), np.minimum(start + reach, 1)),
                 constraints=[limit.constraint() for limit in limits],
-                options={"ftol": 1e-13, "maxiter": 60},
+                options={"ftol": 1e-13, "maxiter": 40},
             ).x
-            for start in starts
-        ]
+            return np.where(np.abs(end) > 1 - 1e-12, np.sign(end), end) if np.isfinite(end).all() else start
 
         def rank(point: Floats) -> tuple[float, float]:
             missed = sum(-limit.margins(point).min() for limit in limits if not limit.holds(point))
             return missed, sign * objective(point)
 
-        found = [np.where(np.abs(end) > 1 - 1e-12, np.sign(end), end) for end in ends]
-        return min([*starts, *(end for end in found if np.isfinite(end).all())], key=rank)
+        merit = sign * objective.sampled
+        if limits:
+            excess = sum(limit.sampled_excess for limit in limits)
+            # The mild penalty also tries good points outside the limits, where a narrow pocket may lie.
+            starts = self._hollows(np.where(excess, 2 + excess, merit)) + self._hollows(merit + 3 * excess)
+        else:
+            starts = self._hollows(merit)
+        # Let loose at once, SLSQP can leap into another hollow.
+        nearby = [descend(start, 8 / len(self._ticks)) for start in starts]
+        return min([*starts, *nearby, *(descend(point, 2) for point in nearby)], key=rank)
 
-    def _spread_out(self, merit: Floats) -> list[Floats]:
-        """The samples of lowest merit that keep their distance from each other."""
-        starts: list[Floats] = []
-        left = self.samples[np.argsort(merit)]
-        while len(left) and len(starts) < _STARTS:
-            starts.append(left[0])
-            left = left[np.abs(left - left[0]).max(axis=1) > _START_SPACING * len(self.free)]
-        return starts
+    def _hollows(self, merit: Floats) -> list[Floats]:
+        """The lowest of the grid's local minima."""
+        places = np.argwhere(merit == ndimage.minimum_filter(merit, size=5, mode="nearest"))
+        return list(self._ticks[places[np.argsort(merit[tuple(places.T)])[:_STARTS]]])
 
 
 def _why_infeasible(space: _Space, limits: dict[str, _Limit], nearest: Floats) -> str:

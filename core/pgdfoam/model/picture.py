@@ -41,12 +41,15 @@ def draw_flow(model: Model, values: Mapping[str, float]) -> Figure:
         tiles = PolyCollection(
             outlines[..., in_plane], array=shown, cmap=colours, linewidths=0, antialiaseds=False
         )
+        if len(shown):
+            # A few cells at a sharp corner would take up the whole scale.
+            tiles.set_clim(*np.percentile(shown, (0.5, 99.5)))
         axes.add_collection(tiles)
         axes.margins(0)
         axes.autoscale_view()
         axes.set(aspect="equal", xlabel=f"{_AXES[in_plane[0]]} [m]", ylabel=f"{_AXES[in_plane[1]]} [m]")
         axes.set_title(title, parse_math=False, fontsize="medium")
-        figure.colorbar(tiles, ax=axes, aspect=8 if stacked else 20, pad=0.02)
+        figure.colorbar(tiles, ax=axes, aspect=8 if stacked else 20, pad=0.02, extend="both")
     caption = ", ".join(f"{name} = {value:.4g}" for name, value in flow.values.items())
     plane = "" if model.mesh.flat_axis is not None else f", on the plane {_AXES[across]} = {level:.4g} m"
     figure.suptitle(caption + plane, parse_math=False)

@@ -4,11 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import VTK_POLYHEDRON, VTK_WEDGE, vtkCellArray
+from vtkmodules.vtkCommonDataModel import (
+    VTK_HEXAHEDRON,
+    VTK_POLYHEDRON,
+    VTK_PYRAMID,
+    VTK_TETRA,
+    VTK_WEDGE,
+    vtkCellArray,
+)
 
 from pgdfoam.arrays import Floats, Indices
 from pgdfoam.model.grids import volume_grid
 from pgdfoam.model.mesh import Mesh
+
+_TYPE_BY_CORNERS = {4: VTK_TETRA, 5: VTK_PYRAMID, 6: VTK_WEDGE, 8: VTK_HEXAHEDRON}
 
 
 @dataclass(frozen=True)
@@ -47,17 +56,18 @@ class Cells:
 
     def __init__(self, mesh: Mesh) -> None:
         grid = volume_grid(mesh)
-        self.types: Indices = vtk_to_numpy(grid.GetCellTypesArray()).copy()
         self.corners = Lists.from_vtk(grid.GetCells())
-        self.polyhedra = np.flatnonzero(self.types == VTK_POLYHEDRON)
-        self.face_counts = np.zeros(0, np.int64)  # of each polyhedron
+        self.polyhedra = self.face_counts = np.zeros(0, np.int64)
         self.faces = Lists(np.zeros(1, np.int64), np.zeros(0, np.int64))  # facing out, cell after cell
-        if len(self.polyhedra):
-            own = Lists.from_vtk(grid.GetPolyhedronFaceLocations()).take(self.polyhedra)
-            self.face_counts, self.faces = (
-                own.sizes,
-                Lists.from_vtk(grid.GetPolyhedronFaces()).take(own.items),
-            )
+        if (locations := grid.GetPolyhedronFaceLocations()) is not None:
+            own = Lists.from_vtk(locations)
+            self.polyhedra = np.flatnonzero(own.sizes)
+            self.face_counts = own.sizes[self.polyhedra]
+            self.faces = Lists.from_vtk(grid.GetPolyhedronFaces()).take(own.items)
+        self.types = np.empty(mesh.n_cells, np.uint8)
+        for count, kind in _TYPE_BY_CORNERS.items():
+            self.types[self.corners.sizes == count] = kind
+        self.types[self.polyhedra] = VTK_POLYHEDRON
         self._turn_wedges(mesh.points)
 
     def _turn_wedges(self, points: Floats) -> None:

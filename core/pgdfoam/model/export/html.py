@@ -62,8 +62,11 @@ def _add_verdict(body: Element, record: Record) -> None:
 
 def _add_set_up(body: Element, model: Model) -> None:
     add(body, "h2", "Set-up")
-    solver = f", solved with OpenFOAM {model.record.openfoam}" if model.record.openfoam else ""
-    add(body, "p", f"{model.mesh.n_cells:,} cells{solver}. The fields are {', '.join(model.fields)}.")
+    _add_table(
+        body,
+        ("Cells", "Modes", "Fields", "OpenFOAM"),
+        [(f"{model.mesh.n_cells:,}", str(model.n_modes), ", ".join(model.fields), model.record.openfoam)],
+    )
     _add_table(
         body,
         ("Parameter", "Label", "From", "To", "Unit", "Scale"),
@@ -84,18 +87,22 @@ def _add_convergence(body: Element, record: Record) -> None:
         ("Method", "Status", "Estimated error", "SIMPLE iterations", "Time"),
         [(record.method, record.status, estimate, f"{record.iterations:,}", f"{record.seconds:.1f} s")],
     )
-    add(body, "p", f"{record.reason} Errors are relative L2 norms of U and of p, the worst over the range.")
+    if record.reason:
+        add(body, "p", f"Why this method: {record.reason.rstrip('.')}.")
+    add(body, "p", "Errors are relative L2 norms of U and of p, the worst over the range.")
     if record.history:
         _add_figure(body, _draw_convergence(record), "Mode amplitudes and the estimated error")
 
 
 def _draw_convergence(record: Record) -> Figure:
     figure = Figure(figsize=(9, 3.4), layout="constrained")
-    axes = figure.add_subplot(xlabel="Modes computed", yscale="log")
+    axes = figure.add_subplot(xlabel="SIMPLE iterations", yscale="log")
     curves = {"amplitude_U": "Amplitude of U", "amplitude_p": "Amplitude of p", "estimate": "Estimated error"}
     for key, label in curves.items():
         steps = [step for step in record.history if getattr(step, key)]
-        axes.plot([step.modes for step in steps], [getattr(step, key) for step in steps], ".-", label=label)
+        axes.plot(
+            [step.iterations for step in steps], [getattr(step, key) for step in steps], ".-", label=label
+        )
     axes.axhline(record.tolerance, color="black", linestyle="--", linewidth=1, label="Tolerance")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(alpha=0.3)
