@@ -18,62 +18,65 @@ from pgdfoam.pgd.problem import Problem
 from pgdfoam.pgd.solves import Solves
 
 _COMPRESSION = 0.05  # the share of the tolerance that the final compression may use
-_BYTES_FOR_MODES = 5e9
+_BYTES_FOR_MODES = 4.5e9
+_WORKING_MODES = 44  # the update costs their cube, so stale ones are dropped here unless more are needed
+_KEPT = 0.01
 _ROUNDING = 1e-9  # a burst that moves the fields less has found them converged
 
 
 def enrich(problem: Problem, solves: Solves, previous: Expansion | None) -> Iterator[Progress]:
-    settings = problem.study.enrichment
-    tolerance, data, length = settings.tolerance, BoundaryData(problem), BurstLength(problem.space.mesh)
-    affordable = max(24, int(_BYTES_FOR_MODES / (25 * problem.space.size)))
-    limit = min(settings.max_modes, affordable)
-    start = previous or _boundary_modes(problem, solves, data, length)
-    basis, estimator = Basis(problem, data, start, len(data) + limit), Estimator()
-    del start, previous
+    settings, space = problem.study.enrichment, problem.space
+    tolerance, data, length = (
+        settings.tolerance,
+        BoundaryData(problem),
+        BurstLength(space.mesh, problem.dimensions),
+    )
+    limit = min(settings.max_modes, max(24, int(_BYTES_FOR_MODES / (25 * space.size))))
+    basis = Basis(
+        problem, data, previous or _boundary_modes(problem, solves, data, length), len(data) + limit
+    )
+    estimator, watch = Estimator(basis), _Watch(problem.dimensions)
     basis.update()
-    estimator(basis)
+    estimate, status, amplitudes, working = estimator(), "running", np.ones(2), min(limit, _WORKING_MODES)
     yield Progress(basis.expansion(), (1.0, 1.0), None)
-    watch, estimate, status = _Watch(problem.dimensions), None, "running"
     while status == "running":
-        if limit - basis.free < SNAPSHOTS * solves.jobs and estimate is not None:
-            basis.drop_stale(min(0.1 * estimate, max(tolerance, 0.02 * estimate)))
-            estimator.forget()
         nodes = basis.worst_nodes(solves.jobs)
         points, starts = basis.grid.nodes[nodes], basis.weights[nodes] @ basis.modes
         runs = solves.map(partial(_burst, basis, solves, length.iterations), zip(points, starts, strict=True))
-        moved = max(
-            problem.space.errors(start, run.state).max() for start, run in zip(starts, runs, strict=True)
-        )
+        moved = max(space.errors(start, run.state).max() for start, run in zip(starts, runs, strict=True))
         for start, run in zip(starts, runs, strict=True):
-            length.learn(run)
-            for state in run.states[::-1][: limit - basis.free]:
+            for state in run.states[::-1][: max(0, limit - basis.free)]:
                 basis.add(state - start)
         before = basis.weights
-        basis.update()
-        changes = basis.metric.norms(basis.weights - before) / basis.metric.scales(basis.weights)
-        estimate = estimator(basis)
+        basis.update(passes=2 if amplitudes.max() > 0.03 else 1)
+        amplitudes = (basis.metric.norms(basis.weights - before) / basis.metric.scales(basis.weights)).max(
+            axis=1
+        )
+        estimate, message = estimator(), ""
+        early, late = (
+            space.norms(step)[0] for step in np.diff([starts[0], *runs[0].states], axis=0)[[0, -1]]
+        )
+        length.learn(estimator.residuals, late / (early + 1e-300))
         if moved < _ROUNDING:
             estimate = moved
         if estimate is not None:
             # What a burst moves was error, whatever our residual says.
             estimate = _with_interpolation(basis, max(estimate, 0.5 * moved), tolerance)
-        message = ""
         if estimate is not None and estimate <= (1 - _COMPRESSION) * tolerance:
-            status = "converged"
-        elif basis.free >= limit and not _can_drop(basis, estimate, limit):
-            status = "max_modes"
+            status, estimate = "converged", estimate + _COMPRESSION * tolerance
         elif watch.disagrees(basis, points[0], starts[0], runs[0]) or watch.stalls(basis):
             status, message = _diagnose(basis, solves, watch, length, points[0], runs[0].state)
-        if status == "converged" and estimate is not None:
-            expansion, estimate = (
-                basis.expansion(_COMPRESSION * tolerance),
-                estimate + _COMPRESSION * tolerance,
-            )
-        else:
-            expansion = basis.expansion()
-        amplitudes = float(changes[0].max()), float(changes[1].max())
-        yield Progress(expansion, amplitudes, estimate, points[0], status, message)
-        del expansion
+        if status == "running" and basis.free + SNAPSHOTS * solves.jobs > working:
+            needed = basis.needed(_KEPT * min(estimate or amplitudes.max(), 0.1))
+            working = min(limit, max(working, 2 * needed + 10))
+            if needed > 0.75 * limit or limit < 4 * SNAPSHOTS:
+                status = "max_modes" if basis.free >= limit else status
+            elif basis.free + SNAPSHOTS * solves.jobs > working:
+                estimator.drop_stale(max(needed, round(0.6 * working)))
+        accuracy = _COMPRESSION * tolerance if status == "converged" else None
+        yield Progress(
+            basis.expansion(accuracy), tuple(amplitudes.tolist()), estimate, points[0], status, message
+        )
 
 
 def _boundary_modes(problem: Problem, solves: Solves, data: BoundaryData, length: BurstLength) -> Expansion:
@@ -103,23 +106,18 @@ def _burst(basis: Basis, solves: Solves, iterations: int, at: tuple[Floats, Floa
 
 def _with_interpolation(basis: Basis, at_nodes: float, tolerance: float) -> float:
     """Refine the nodes until they add little to the error, and return the error between them too."""
-    allowed = 0.25 * max(at_nodes, tolerance)
+    allowed = 0.2 * max(at_nodes, tolerance)
+    if at_nodes > tolerance:
+        if (between := basis.last_terms()) > 2 * allowed:
+            basis.refine(0.3 * allowed)
+        return at_nodes + min(between, allowed)
     while (between := basis.interpolation_error()) > allowed and basis.refine(0.1 * allowed):
-        if at_nodes > tolerance:
-            break
+        pass
     if at_nodes + between <= tolerance:
         while (missed := data_error(basis.problem, basis.grid)) > allowed and basis.refine(0.0):
             between = basis.interpolation_error()
         between = max(between, missed)
     return at_nodes + between + basis.data.truncation
-
-
-def _can_drop(basis: Basis, estimate: float | None, limit: int) -> bool:
-    if estimate is None:
-        return False
-    return (
-        len(basis.metric.compress(basis.weights, basis.fixed, 0.02 * estimate)[0]) - basis.fixed < 0.7 * limit
-    )
 
 
 class _Watch:
@@ -130,7 +128,7 @@ class _Watch:
         self.best, self.waited, self.strikes, self.alarms = np.inf, 0, 0, 0
 
     def stalls(self, basis: Basis) -> bool:
-        residual = basis.residuals[1].max()
+        residual = basis.residuals.max()
         self.best, self.waited = (residual, 0) if residual < 0.5 * self.best else (self.best, self.waited + 1)
         return self.waited > self.patience
 
@@ -156,5 +154,5 @@ def _diagnose(
         )
     watch.waited = watch.strikes = 0
     watch.alarms += 1
-    length.lengthen()
+    length.lengthen(2)
     return ("stalled", "") if watch.alarms > 2 else ("running", "")

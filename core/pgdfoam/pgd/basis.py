@@ -11,7 +11,7 @@ from pgdfoam.pgd.nodes import Grid, scattered
 from pgdfoam.pgd.problem import Problem
 from pgdfoam.pgd.reduced import Reduced
 
-EPSILON = 0.015  # the share of least squares in the update; plain Galerkin has poles
+EPSILON = 0.7  # the share of least squares in the update; plain Galerkin has poles
 _MAX_NODES = (65, 200, 400, 600)
 
 
@@ -21,23 +21,22 @@ class Basis:
     def __init__(self, problem: Problem, data: BoundaryData, start: Expansion, capacity: int) -> None:
         self.problem, self.space, self.data = problem, problem.space, data
         self.momentum = Momentum(problem.space)
-        self.fixed, self.capacity = len(data), capacity
+        self.fixed, self.capacity = len(data), max(capacity, len(start.modes))
         self.grid = Grid.of(start.functions)
-        self._take(start.modes, start.functions(self.grid.nodes))
-        self.residuals = np.zeros((2, len(self.grid)))
-
-    def _take(self, modes: Floats, weights: Floats) -> None:
-        self.reduced = Reduced(
-            self.problem, self.momentum, weights[0] @ modes, max(self.capacity, len(modes))
-        )
-        for mode in modes[: self.fixed]:
-            self.reduced.append(mode)
-        self.metric = Metric(self.space, self.modes)
+        modes, weights = start.modes, start.functions(self.grid.nodes)
+        self._start_reduced(modes[: self.fixed], weights[0] @ modes)
         self._scales = Metric(self.space, modes).scales(weights).max(axis=1)
-        self.weights = self.data.functions(self.grid.nodes)
+        self.weights = data.functions(self.grid.nodes)
         for mode, function in zip(modes[self.fixed :], weights.T[self.fixed :], strict=True):
             parts = self.add(mode)
             self.weights[:, self.fixed :] += np.outer(function, parts)
+        self.residuals = np.zeros(len(self.grid))
+
+    def _start_reduced(self, modes: Floats, reference: Floats) -> None:
+        self.reduced = Reduced(self.problem, self.momentum, reference, self.capacity)
+        for mode in modes:
+            self.reduced.append(mode)
+        self.metric = Metric(self.space, modes)
 
     @property
     def modes(self) -> Floats:
@@ -65,24 +64,27 @@ class Basis:
         self.weights = np.pad(self.weights, ((0, 0), (0, 1)))
         return np.append(parts, new)
 
-    def update(self) -> None:
+    def update(self, passes: int = 2) -> None:
         """The update step: solve for all free weights at all nodes."""
-        self.weights, residuals = self.reduced.solve(self.grid.nodes, self.weights, self.fixed, EPSILON)
-        speeds = self.metric.scales(self.weights)[0]
-        viscosities = self.problem.viscosities(self.grid.nodes)
-        size = np.linalg.norm(np.ptp(self.space.mesh.points, axis=0))
-        # Relative to inertia, or to viscous forces where the flow creeps.
-        self.residuals = residuals / (speeds * np.hypot(speeds, 50 * viscosities / size))
+        nodes = self.grid.nodes
+        self.weights, (tested, whole) = self.reduced.solve(nodes, self.weights, self.fixed, EPSILON, passes)
+        # Against viscous forces, as the error is about the residual over the viscosity.
+        forces = self.metric.scales(self.weights)[0] * self.problem.viscosities(nodes)
+        self.residuals = np.hypot(tested, EPSILON * whole) / forces
 
     def worst_nodes(self, count: int) -> list[int]:
         """Nodes with large residuals that lie apart."""
-        score, chosen = np.hypot(self.residuals[0], EPSILON * self.residuals[1]), []
+        score, chosen = self.residuals, []
         for _ in range(min(count, len(score))):
             chosen.append(int(score.argmax()))
             score = score * np.minimum(
                 np.linalg.norm(self.grid.nodes - self.grid.nodes[chosen[-1]], axis=1), 1
             )
         return chosen
+
+    def last_terms(self) -> float:
+        """What the highest terms add to the interpolant: a cheap, rough measure of its error."""
+        return float(np.linalg.norm(self.metric.term_sizes(self.grid, self.weights)[self.grid.margin]))
 
     def interpolation_error(self) -> float:
         """The interpolant against the update step itself, at points between the nodes."""
@@ -93,7 +95,7 @@ class Basis:
 
     def _solve_at(self, points: Floats, guess: Floats) -> Floats:
         start = np.column_stack([self.data.functions(points), guess[:, self.fixed :]])
-        return self.reduced.solve(points, start, self.fixed, EPSILON)[0]
+        return self.reduced.solve(points, start, self.fixed, EPSILON, 1)[0]
 
     def refine(self, accuracy: float) -> bool:
         """Add nodes beyond the terms that still matter. False if no more are allowed."""
@@ -109,15 +111,28 @@ class Basis:
         self.weights = np.concatenate(
             [self.weights, self._solve_at(added, grid.lagrange(added) @ self.weights)]
         )
-        self.residuals = np.pad(self.residuals, ((0, 0), (0, len(added))))
+        self.residuals = np.pad(self.residuals, (0, len(added)))
         return True
 
-    def drop_stale(self, accuracy: float) -> None:
-        """Keep only the modes that the flows need for an accuracy."""
-        mixing, weights = self.metric.compress(self.weights, self.fixed, accuracy)
-        modes = mixing @ self.modes
+    def needed(self, accuracy: float) -> int:
+        """How many free modes the flows need for an accuracy."""
+        return len(self.metric.compress(self.weights, self.fixed, accuracy)[0]) - self.fixed
+
+    def drop_stale(self, earlier: list[Floats], keep: int) -> Floats:
+        """Keep the free modes that best span the flows now and at some earlier steps.
+
+        The differences hold SIMPLE's slow errors, which took many iterations to find.
+        Returns the matrix that carries weights over to the new modes.
+        """
+        fixed, importance = self.fixed, 1 / self.metric.scales(self.weights)[0, :, None]
+        flows = [10 * self.weights, *(weights - self.weights for weights in earlier)]
+        kept = np.linalg.svd(np.concatenate([importance * item[:, fixed:] for item in flows]))[2][:keep]
+        carry = np.zeros((self.reduced.count, fixed + len(kept)))
+        carry[:fixed, :fixed], carry[fixed:, fixed:] = np.eye(fixed), kept.T
+        modes, self.weights = carry.T @ self.modes, self.weights @ carry
         del self.reduced  # before its successor takes as much memory again
-        self._take(modes, weights)
+        self._start_reduced(modes, self.weights[0] @ modes)
+        return carry
 
     def expansion(self, accuracy: float | None = None) -> Expansion:
         """The model as it stands, or compressed to the modes that an accuracy needs."""

@@ -2,34 +2,42 @@
 
 import numpy as np
 
-from pgdfoam.foam.solver import Run
 from pgdfoam.model import Mesh
 
 SNAPSHOTS = 2  # iterates of each burst that become modes
-_WANTED_FALL = np.log(1.4)  # of the solver's residual, over the second half of a burst
+_GROWTH = 2.0  # at most, over a round
+_DRIFTING, _SETTLING = 0.65, 0.5
+_WANTED_FALL = 0.3  # of the model's residual over a round of bursts
+_LONGEST = 20  # times the first
 
 
 class BurstLength:
-    """Long enough to damp the errors that SIMPLE damps quickly. The update step removes the slow ones."""
+    """Short while that pays. Slow errors show only in longer bursts, so it grows when the residual lags."""
 
-    def __init__(self, mesh: Mesh) -> None:
+    def __init__(self, mesh: Mesh, dimensions: int) -> None:
         across = mesh.n_cells ** (1 / 3 if mesh.flat_axis is None else 1 / 2)
-        self._shortest = max(16.0, 0.5 * across)
-        self._length = self._shortest
-        self._rates: list[float] = []
+        self._length = self._first = max(16.0, 0.5 * across)
+        self.round = 1 + 3 * dimensions  # bursts to visit all parts of the range
+        self._momenta: list[float] = []
 
     @property
     def iterations(self) -> int:
         return round(self._length)
 
-    def learn(self, run: Run) -> None:
-        """Follow the rate at which the residual fell late in the last few bursts."""
-        levels = np.log(run.residuals[len(run.residuals) // 2 :] + 1e-300)
-        self._rates.append(-np.polyfit(np.arange(len(levels)), levels, 1)[0])
-        wanted = 2 * _WANTED_FALL / max(float(np.mean(self._rates[-4:])), 1e-9)
-        self._length = max(self._shortest, float(np.clip(wanted, 0.8 * self._length, 1.3 * self._length)))
-        self._length = min(self._length, 16 * self._shortest)
+    def learn(self, residuals: list[float], momentum: float) -> None:
+        """Take in the model's residual after each step so far, and a burst's momentum.
 
-    def lengthen(self) -> None:
-        """For an enrichment that makes no headway."""
-        self._shortest = self._length = 2 * self._length
+        That is how far it moved the fields in its second half, relative to its first.
+        """
+        self._momenta.append(momentum)
+        drifting = float(np.mean(self._momenta[-self.round :]))
+        lagging = (
+            len(residuals) > self.round and min(residuals[-2:]) > _WANTED_FALL * residuals[-1 - self.round]
+        )
+        if lagging and drifting > _DRIFTING:
+            self.lengthen(_GROWTH ** (1 / self.round))
+        elif drifting < _SETTLING:
+            self._length = max(self._first, self._length / _GROWTH ** (1 / self.round))
+
+    def lengthen(self, factor: float) -> None:
+        self._length = min(factor * self._length, _LONGEST * self._first)

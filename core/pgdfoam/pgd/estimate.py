@@ -1,52 +1,50 @@
 """The accelerated method's error estimate."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pgdfoam.arrays import Floats
 from pgdfoam.model import Polynomial
 from pgdfoam.pgd.basis import Basis
 
-_FALL = 4.0  # how far the residual must have fallen since the model that we compare with
+_FALL = 3.0  # how far the residual must have fallen since the model that we compare with
 _SAFETY = 2.0
-
-
-@dataclass(frozen=True)
-class _Earlier:
-    functions: Polynomial
-    residual: float
 
 
 class Estimator:
     """Calibrates the residual against the error, on this very case.
 
-    An earlier model's distance from the present one is, near enough, its error. That error has since shrunk as
-    the residual has. A model that merely stands still gets no estimate, because its residual does not fall.
+    An earlier model's distance from the present one is, near enough, its error. That error has since shrunk
+    as the residual has. A model that merely stands still gains nothing, because its residual does not fall.
     """
 
-    def __init__(self) -> None:
-        self._history: list[_Earlier] = []
-        self._error_per_residual: float | None = None
+    def __init__(self, basis: Basis) -> None:
+        self._basis = basis
+        self._functions: list[Polynomial] = []
+        self.residuals: list[float] = []
 
-    def forget(self) -> None:
-        """The modes have been mixed, so earlier weights mean nothing. The calibration still holds."""
-        self._history.clear()
+    def _weights(self, functions: Polynomial) -> Floats:
+        basis, weights = self._basis, self._basis.weights.copy()
+        earlier = functions(basis.grid.nodes)[:, basis.fixed :]
+        weights[:, basis.fixed :] = np.pad(earlier, ((0, 0), (0, basis.free - earlier.shape[1])))
+        return weights
 
-    def __call__(self, basis: Basis) -> float | None:
+    def drop_stale(self, keep: int) -> None:
+        """Shrink the basis, and carry the earlier models over to it."""
+        earlier = [self._weights(functions) for functions in self._functions]
+        carry = self._basis.drop_stale(earlier[-keep // 2 :], keep)
+        self._functions = [self._basis.grid.fit(weights @ carry) for weights in earlier]
+
+    def __call__(self) -> float | None:
         """Take in the model after an update, and estimate its worst error at the nodes."""
-        residual, grid = float(basis.residuals[1].max()), basis.grid
-
-        def distance(earlier: _Earlier) -> float:
-            weights: Floats = earlier.functions(grid.nodes)
-            weights = np.pad(weights, ((0, 0), (0, basis.weights.shape[1] - weights.shape[1])))
-            weights[:, : basis.fixed] = basis.weights[:, : basis.fixed]
-            return float(basis.metric.errors(weights - basis.weights, basis.weights).max())
-
-        fallen = [item for item in self._history[:-1] if item.residual > _FALL * residual]
-        if fallen:
-            self._error_per_residual = max(
-                distance(item) / (item.residual - residual) for item in fallen[-2:]
-            )
-        self._history.append(_Earlier(grid.fit(basis.weights), residual))
-        return None if self._error_per_residual is None else _SAFETY * self._error_per_residual * residual
+        basis, residual = self._basis, float(self._basis.residuals.max())
+        fallen = [step for step, earlier in enumerate(self.residuals[:-1]) if earlier > _FALL * residual]
+        self._functions.append(basis.grid.fit(basis.weights))
+        self.residuals.append(residual)
+        if not fallen:
+            return None
+        distances = [
+            basis.metric.errors(self._weights(self._functions[step]) - basis.weights, basis.weights).max()
+            / (self.residuals[step] - residual)
+            for step in fallen[-2:]
+        ]
+        return float(_SAFETY * max(distances) * residual)
