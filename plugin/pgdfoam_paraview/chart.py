@@ -1,0 +1,45 @@
+"""The chart output: a table of the quantities along one parameter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkTable
+
+from pgdfoam.model import Model
+from pgdfoam.study import Parameter
+from pgdfoam_paraview.parts import named
+
+# Columns that are NaN except in the rows that they mark.
+CURRENT = "current value"
+VERIFIED = "verified by simpleFoam"
+_SAMPLES = 101
+
+
+@dataclass(frozen=True)
+class Chart:
+    parameter: Parameter
+    quantity: str  # "" if the model has none
+
+    def column(self, quantity: str) -> str:
+        taken = quantity in (self.parameter.name, CURRENT, VERIFIED)
+        return f"{quantity} (quantity)" if taken else quantity
+
+    def fill(self, table: vtkTable, model: Model, values: dict[str, float]) -> None:
+        """The other parameters stay at `values`."""
+        along = self.parameter.name
+        verified = {
+            check.values[along]: check.quantities[self.quantity]
+            for check in model.record.verifications
+            if check.converged
+            and self.quantity in check.quantities
+            and all(np.isclose(check.values[name], values[name], atol=0) for name in values.keys() - {along})
+        }
+        x = np.unique([*self.parameter.samples(_SAMPLES), values[along], *verified])
+        curves = model.sweep(**{**values, along: x})
+        table.AddColumn(named(along, x))
+        for name, curve in curves.items():
+            table.AddColumn(named(self.column(name), curve))
+        if self.quantity:
+            table.AddColumn(named(CURRENT, np.where(x == values[along], curves[self.quantity], np.nan)))
+        if verified:
+            table.AddColumn(named(VERIFIED, [verified.get(value, np.nan) for value in x]))

@@ -1,0 +1,115 @@
+"""A source's way back to its own proxy, which holds what the Properties panel and state files show."""
+
+import weakref
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from paraview.modules.vtkRemotingAnimation import vtkSMAnimationSceneProxy
+
+from pgdfoam.study import Parameter
+from pgdfoam_paraview.proxies import registered
+
+if TYPE_CHECKING:
+    from pgdfoam_paraview.source import ModelSource
+
+
+class Controls:
+    def __init__(self, source: "ModelSource") -> None:
+        # A strong reference would keep a deleted source alive, and with it its model and its solver.
+        self._source = weakref.proxy(source)
+        self._is_source = weakref.ref(source)
+        self._fitted: tuple[Parameter, ...] | None = None
+
+    @property
+    def proxy(self) -> Any:
+        """None if the source runs on a remote server, or has been deleted."""
+        source = self._is_source()
+        return next((item for item in registered("sources") if item.GetClientSideObject() is source), None)
+
+    @property
+    def connected(self) -> bool:
+        return self.proxy is not None
+
+    def mark_modified(self, *_: object) -> None:
+        self._source.Modified()
+
+    def set(self, **settings: Any) -> None:
+        """Change properties, as if the user had done so and pressed Apply."""
+        proxy = self.proxy
+        for name, value in settings.items():
+            proxy.GetProperty(name).SetElement(0, value)
+        proxy.UpdateVTKObjects()
+
+    def typed(self, name: str) -> Any:
+        """What a widget shows, applied or not."""
+        return self.proxy.GetProperty(name).GetUncheckedElement(0)
+
+    def apply(self, names: Iterable[str]) -> None:
+        """Apply these widgets. A button works without Apply, and must not act on earlier values."""
+        proxy = self.proxy
+        properties = [proxy.GetProperty(name) for name in names]
+        typed = [
+            [item.GetUncheckedElement(at) for at in range(item.GetNumberOfUncheckedElements())]
+            for item in properties
+        ]
+        for item, values in zip(properties, typed, strict=True):
+            for at, value in enumerate(values):
+                item.SetElement(at, value)
+        proxy.UpdateVTKObjects()
+
+    def refresh(self) -> None:
+        """Show the source's facts: status, names, ranges and choices."""
+        self.proxy.UpdatePropertyInformation()
+
+    def refresh_time(self) -> None:
+        self.proxy.UpdatePipelineInformation()
+        if self._source.facts()["TimeSlot"]:
+            for scene in _scenes():
+                vtkSMAnimationSceneProxy.UpdateAnimationUsingDataTimeSteps(scene)
+
+    def choose_valid(self, names: Iterable[str]) -> None:
+        """Put each drop-down that shows none of its choices on the first."""
+        self.refresh()
+        choices = {name: self._source.facts()[f"{name}Choices"] for name in names}
+        self.set(**{name: valid[0] for name, valid in choices.items() if self.typed(name) not in valid})
+
+    def move_to(self, values: Mapping[str, float]) -> None:
+        """Move the sliders, or the time, of the parameters that are named."""
+        source, sliders = self._source, {}
+        for slot, item in enumerate(source.model.parameters if source.model else (), 1):
+            if item.name in values:
+                sliders[f"Parameter{slot}"] = value = min(max(values[item.name], item.min), item.max)
+                if item.name == source.settings["TimeAxis"]:
+                    source.time = value
+                    for scene in _scenes():
+                        scene.GetProperty("AnimationTime").SetElement(0, value)
+                        scene.UpdateVTKObjects()
+        self.set(**sliders)
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the widgets were set for other parameters than the model has."""
+        model = self._source.model
+        return bool(model) and self._fitted is not None and self._fitted != model.parameters
+
+    def fit_to_model(self) -> None:
+        """Give the widgets valid values when the model becomes another. The first stays as it was opened."""
+        model, settings = self._source.model, self._source.settings
+        if self._fitted is None:
+            self._fitted = model.parameters if model else ()
+        if not self.outdated:
+            return
+        earlier, self._fitted = [item.name for item in self._fitted], model.parameters
+        self.choose_valid(["TimeAxis", "Derivative", "ChartQuantity", "ChartParameter"])
+        self.proxy.GetProperty("Patches").Copy(self.proxy.GetProperty("PatchesInfo"))
+        middles = {}
+        for slot, item in enumerate(model.parameters, 1):
+            value = settings[f"Parameter{slot}"]
+            untouched = value == 0 and item.name not in earlier
+            if untouched or not item.min <= value <= item.max:
+                middles[f"Parameter{slot}"] = model.midpoint[item.name]
+        self.set(**middles)
+
+
+def _scenes() -> list[Any]:
+    return [proxy for proxy in registered("animation") if proxy.IsA("vtkSMAnimationSceneProxy")]

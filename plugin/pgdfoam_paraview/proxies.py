@@ -1,0 +1,29 @@
+"""ParaView's own Python modules, imported on use: while plugins load, that would open a second connection."""
+
+from importlib import import_module
+from typing import Any
+
+
+def simple() -> Any:
+    return import_module("paraview.simple")
+
+
+def wrap(proxy: Any) -> Any:
+    """The object by which scripts know a `vtkSMProxy`."""
+    return import_module("paraview.servermanager")._getPyProxy(proxy)
+
+
+def registered(group: str) -> list[Any]:
+    """The proxies of one group, without their wrappers, which are slow to make."""
+    manager = import_module("paraview.servermanager")
+    if not manager.ActiveConnection:
+        return []
+    iterator = manager.vtkSMProxyIterator()
+    iterator.SetSession(manager.ActiveConnection.Session)
+    iterator.SetModeToOneGroup()
+    iterator.Begin(group)
+    proxies = []
+    while not iterator.IsAtEnd():
+        proxies.append(iterator.GetProxy())
+        iterator.Next()
+    return proxies

@@ -1,0 +1,101 @@
+"""For pvpython, ParaView's Python shell and macros. `source` is a PGD Reader or a PGD Enrichment."""
+
+import os
+import time
+from pathlib import Path
+from typing import Any
+
+from paraview import simple
+
+from pgdfoam.errors import InputError, PgdfoamError
+from pgdfoam_paraview.display import aim_camera
+from pgdfoam_paraview.proxies import wrap
+from pgdfoam_paraview.source import ModelSource
+
+_LARGE = 200_000  # cells, above which the volume is too slow to scrub
+
+
+def set_values(source: Any, /, **values: float) -> None:
+    """Set parameters by name; the others stay. A value outside its range raises `InputError`."""
+    algorithm = _algorithm(source)
+    algorithm.advance()
+    if algorithm.model is None:
+        raise InputError("\n".join(algorithm.status()))
+    algorithm.model.coordinates(algorithm.model.midpoint | values)
+    algorithm.controls.move_to(values)
+
+
+def wait(source: Any) -> str:
+    """Wait for a PGD Enrichment to end, and return its status. A failure raises `PgdfoamError`."""
+    algorithm = _algorithm(source)
+    algorithm.poll()
+    while algorithm.busy:
+        time.sleep(0.05)
+        algorithm.poll()
+    source.SMProxy.MarkModified(source.SMProxy)
+    if algorithm.failure:
+        raise PgdfoamError(algorithm.failure)
+    return "\n".join(algorithm.status())
+
+
+def show(source: Any) -> tuple[Any, Any]:
+    """Show the flow in colour and the chart beside it. Returns the two views."""
+    view = simple.GetActiveViewOrCreate("RenderView")
+    simple.Show(simple.OutputPort(source, 0), view)
+    charts = [item for item in simple.GetViews() if item.GetXMLName() == "XYChartView"]
+    chart = next((item for item in charts if item.FindRepresentation(source.SMProxy, 1)), None)
+    if chart is None:
+        if simple.GetLayout(view) is None:
+            simple.AssignViewToLayout(view)
+        layout = simple.GetLayout(view)
+        below = layout.SplitVertical(layout.GetViewLocation(view), 0.56) + 1
+        chart = simple.CreateView("XYChartView")
+        simple.AssignViewToLayout(chart, layout, below)
+        simple.Show(simple.OutputPort(source, 1), chart)
+    _algorithm(source).stylist.style(_algorithm(source))
+    simple.SetActiveView(view)
+    simple.SetActiveSource(source)
+    return view, chart
+
+
+def open_model(path: str | os.PathLike[str]) -> Any:
+    """What `pgdfoam paraview MODEL` does: `show`, and for a 3D model a cut that reveals the velocity."""
+    reader = simple.PGDReader(registrationName=Path(path).name, FileName=str(path))
+    algorithm = _algorithm(reader)
+    model, geometry = algorithm.model, algorithm.geometry
+    if model and model.mesh.flat_axis is None and model.mesh.n_cells > _LARGE:
+        reader.Output = "Slice"
+    view, _ = show(reader)
+    if model and geometry and model.mesh.flat_axis is None and reader.Output == "Volume":
+        cut = simple.Slice(registrationName="Middle slice", Input=reader)
+        cut.SliceType.Normal = [float(axis == geometry.thinnest_axis) for axis in range(3)]
+        simple.Hide3DWidgets(cut.SliceType)
+        edges = simple.GetDisplayProperties(reader, view)
+        simple.ColorBy(edges, None)
+        edges.Representation = "Feature Edges"
+        algorithm.stylist.colour(algorithm, simple.Show(cut, view), view, "U")
+        aim_camera(algorithm, view)
+        simple.SetActiveSource(reader)
+    return reader
+
+
+def open_panel() -> None:
+    """Open the Qt panel for the active source, or for the PGD source that feeds it, or else for a new one."""
+    source = simple.GetActiveSource()
+    while source and not _is_ours(source):
+        inputs = source.SMProxy.GetProperty("Input")
+        source = wrap(inputs.GetProxy(0)) if inputs else None
+    if source is None:
+        source = simple.PGDEnrichment()
+        show(source)
+    _algorithm(source).OpenPanel()
+
+
+def _is_ours(source: Any) -> bool:
+    return isinstance(source.GetClientSideObject(), ModelSource)
+
+
+def _algorithm(source: Any) -> ModelSource:
+    if not _is_ours(source):
+        raise InputError("This is no PGD Reader or PGD Enrichment on ParaView's built-in server.")
+    return source.GetClientSideObject()
