@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from pgdfoam.errors import DivergenceError, InputError, PgdfoamError, SolverError
 from pgdfoam.foam.install import Install
@@ -31,6 +32,11 @@ def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
         yield Path(folder)
 
 
+class Started(NamedTuple):
+    process: subprocess.Popen[bytes]
+    log: Path
+
+
 class Runner:
     """Starts programs, from any thread, and can end them all."""
 
@@ -49,39 +55,56 @@ class Runner:
         self, command: Sequence[str], folder: Path, name: str, on_output: Callable[[str], None] | None = None
     ) -> str:
         """Run in `folder` and return the output. A failure raises `SolverError` with OpenFOAM's words."""
+        return self.finish(self.start(command, folder / f"log.{name}"), name, on_output)
+
+    def start(self, command: Sequence[str], log: Path) -> Started:
+        """Start a program in the folder of its log. Its standard input stays open until `finish`."""
         if self._cancelled:
             raise KeyboardInterrupt
-        environment = {**self.install.environment, "PWD": str(folder)}
+        environment = {**self.install.environment, "PWD": str(log.parent)}
         if os.geteuid() == 0:  # usual in a container
             environment.setdefault("OMPI_ALLOW_RUN_AS_ROOT", "1")
             environment.setdefault("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")
         # A file, not a pipe: waking us for each line would slow a small case's solver.
-        log = folder / f"log.{name}"
         with log.open("wb") as sink:
             process = subprocess.Popen(
                 [*self._guard, *command],
-                cwd=folder,
+                cwd=log.parent,
                 env=environment,
-                stdin=subprocess.DEVNULL,
+                stdin=subprocess.PIPE,
                 stdout=sink,
                 stderr=subprocess.STDOUT,
                 start_new_session=True,
             )
         self._running.add(process)
+        return Started(process, log)
+
+    def finish(self, started: Started, name: str, on_output: Callable[[str], None] | None = None) -> str:
+        process, log = started
         try:
+            _close_input(process)
             _follow(process, log, on_output)
         finally:
-            _end(process)
-            self._running.discard(process)
+            self.abandon(started)
         output = log.read_text(errors="replace")
         if process.returncode:
-            raise _failure(name, process.returncode, output, folder)
+            raise _failure(name, process.returncode, output, log.parent)
         return output
+
+    def abandon(self, started: Started) -> None:
+        _end(started.process)
+        _close_input(started.process)
+        self._running.discard(started.process)
 
     def cancel(self) -> None:
         self._cancelled = True
         for process in list(self._running):
             _end(process)
+
+
+def _close_input(process: subprocess.Popen[bytes]) -> None:
+    if process.stdin:
+        process.stdin.close()
 
 
 def _follow(process: subprocess.Popen[bytes], log: Path, on_output: Callable[[str], None] | None) -> None:

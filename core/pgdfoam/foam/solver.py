@@ -12,9 +12,11 @@ import numpy as np
 from pgdfoam.arrays import Floats
 from pgdfoam.errors import DivergenceError, InputError, PgdfoamError, SolverError
 from pgdfoam.foam.controls import control_dict, more_relaxed
+from pgdfoam.foam.dictionaries import Dictionary
 from pgdfoam.foam.field_file import FieldFile
 from pgdfoam.foam.mesh_files import read_list
 from pgdfoam.foam.process import Runner
+from pgdfoam.foam.standby import CONTROL_FILE, Standby, has_spare_core
 from pgdfoam.foam.state import Space
 from pgdfoam.foam.writing import Conditions, write_dictionary, write_run
 
@@ -67,12 +69,18 @@ class Solver:
         self.space, self.folder, self._runner, self._on_output = space, folder, runner, on_output
         self._parallel = resources.ranks > 1
         self._name = Path(runner.install.solver[0]).name
-        self._command = [*resources.launch_words(), *runner.install.solver, *["-parallel"] * self._parallel]
+        self._written_solution: Dictionary = {}
         self._libraries = libraries(space)
         self._reference_cell = 0
         space.case.write(folder)
         if self._parallel:
             self._decompose(resources.ranks)
+        command = [*resources.launch_words(), *runner.install.solver, *["-parallel"] * self._parallel]
+        alone = resources.jobs == 1 and command == [runner.install.solver[0]] and has_spare_core()
+        self._standby = Standby(runner, command, folder, self._name, alone)
+
+    def close(self) -> None:
+        self._standby.close()
 
     def _decompose(self, ranks: int) -> None:
         counts = [1, 1, 1]
@@ -105,20 +113,26 @@ class Solver:
         # A start that disagrees with pRefValue would be jolted by the first pressure solve.
         level = -space.cells(start, "p")[self._reference_cell] if space.case.closed else space.pressure_level
         self._clear_results()
-        write_run(space, self.folder, start, conditions, control, level)
+        write_run(space, self.folder, start, conditions, control, level, CONTROL_FILE)
         solution = space.case.dictionary("system/fvSolution")
         if caution:
             solution = more_relaxed(solution, space.case.solved, caution)
         if stop_at:
             solution["SIMPLE"]["residualControl"] = {'".*"': stop_at}
-        write_dictionary(self.folder, "system/fvSolution", solution)
+        if repr(solution) != repr(self._written_solution):
+            write_dictionary(self.folder, "system/fvSolution", solution)
+            self._written_solution = solution
         if self._parallel:
             self._runner.utility("decomposePar", "-fields", folder=self.folder)
-        log = self._runner.run(self._command, self.folder, self._name, self._on_output)
+        log = self._standby.run(self._on_output)
         if self._parallel:
             self._runner.utility("reconstructPar", folder=self.folder)
         run = Run(self._read_results(), *_residuals(log), _iteration_seconds(log))
-        if not (np.isfinite(run.residuals).all() and np.abs(run.state).max() < 1e30):
+        first, *_, before, last = (
+            np.abs(space.field(state, "U")).max() for state in (start, start, *run.states)
+        )
+        exploding = first > 0 and last > 1e3 * first and last > 3 * before
+        if exploding or not (np.isfinite(run.residuals).all() and np.abs(run.state).max() < 1e30):
             raise DivergenceError(f"{self._name} diverged.")
         return run
 

@@ -28,7 +28,13 @@ class Conditions:
 
 
 def write_run(
-    space: Space, folder: Path, state: Floats, conditions: Conditions, control: Dictionary, level: float
+    space: Space,
+    folder: Path,
+    state: Floats,
+    conditions: Conditions,
+    control: Dictionary,
+    level: float,
+    control_file: str = "system/controlDict",
 ) -> None:
     """Write time 0, with `level` added to the pressure, and the dictionaries that carry the conditions."""
     case = space.case
@@ -61,7 +67,7 @@ def write_run(
         write_dictionary(folder, options_file, options)
     else:
         (folder / options_file).unlink(missing_ok=True)
-    write_dictionary(folder, "system/controlDict", control)
+    write_dictionary(folder, control_file, control)
 
 
 def write_dictionary(folder: Path, path: str, entries: Dictionary) -> None:

@@ -6,7 +6,7 @@ from pgdfoam.arrays import Floats
 from pgdfoam.model import Polynomial
 from pgdfoam.pgd.basis import Basis
 
-_FALL = 3.0  # how far the residual must have fallen since the model that we compare with
+_FALL = 2.5  # how far the residual must have fallen since the model that we compare with
 _SAFETY = 2.0
 
 

@@ -12,6 +12,7 @@ from pgdfoam.pgd.problem import Problem
 
 SKETCH_ROWS = 512
 _NODES_AT_ONCE = 32
+_FACES_AT_ONCE = 2048
 
 
 class Reduced:
@@ -32,6 +33,11 @@ class Reduced:
         self._linear_columns = np.empty((capacity, 2, 3 * cells))
         self._conductances = momentum.faces.sizes / momentum.distances
         self._sketch = _count_sketch(abs(momentum.faces.sum) @ self._conductances)
+        # Σ F U_f as a matrix on F, with a row for each cell and component; `_add_columns` fills in U_f.
+        self._by_component = sparse.csr_array(momentum.faces.sum[np.arange(3 * cells) // 3])
+        components = np.repeat(np.arange(3 * cells, dtype=np.int32) % 3, np.diff(self._by_component.indptr))
+        self._entries = 3 * self._by_component.indices + components
+        self._halves = (0.5 * self._by_component.data).astype(np.float32)
         # The last axis: the sketch's rows, then one row for each mode as a test function.
         self._linear = np.zeros((2, capacity, SKETCH_ROWS + capacity))
         self._quadratic = np.zeros((capacity, capacity, SKETCH_ROWS + capacity))
@@ -53,33 +59,42 @@ class Reduced:
         """Add a mode. To replace the newest, lower `count` first."""
         new, faces = self.count, self.momentum.faces
         self.count = count = new + 1
-        rows = SKETCH_ROWS + count
         terms = Terms(self.momentum, mode, self._choices)
-        self._modes[new], self._fluxes[new], self._face_velocities[new] = (
-            mode,
-            terms.flux,
-            terms.face_velocity(),
-        )
+        self._modes[new], self._fluxes[new] = mode, terms.flux
+        self._face_velocities[new] = terms.face_velocity()
         self._linear_columns[new] = terms.pressure_force().ravel(), terms.stress().ravel()
         bent = -(faces.sum @ (self._conductances[:, None] * (faces.jump @ terms.velocity)))
         self._gram[new, :count] = self._gram[:count, new] = self._tests @ bent.ravel()
-        fluxes, velocities, test = (
-            self._fluxes[:count],
-            self._face_velocities[:count],
-            self.space.cells(mode, "U"),
-        )
+        self._add_columns(new)
+        self._add_test_row(new)
+
+    def _add_columns(self, new: int) -> None:
+        """The newest mode's linear terms, and its convection with each mode, either way round."""
+        count, rows, by_cell = self.count, SKETCH_ROWS + self.count, self.momentum.faces.sum
         self._linear[:, new, :rows] = self._project(self._linear_columns[new])
-        self._linear[:, :count, rows - 1] = (self._linear_columns[:count] @ test.ravel()).T
+        carries = sparse.csr_array(by_cell, copy=True)
+        carries.data *= 0.5 * self._fluxes[new][by_cell.indices]
+        is_carried = self._by_component
+        is_carried.data = self._halves * self._face_velocities[new].ravel()[self._entries]
         for first in range(0, count, 8):
             others = range(first, min(first + 8, count))
-            carried = (
-                fluxes[new, :, None] * velocities[at] + fluxes[at, :, None] * velocities[new] for at in others
-            )
-            columns = 0.5 * self._project(np.array([(faces.sum @ item).ravel() for item in carried]))
-            self._quadratic[new, others, :rows] = self._quadratic[others, new, :rows] = columns
-        across = faces.sum.T @ test
-        tested = np.array([fluxes @ dot(velocity, across) for velocity in velocities])
-        self._quadratic[:count, :count, rows - 1] = 0.5 * (tested + tested.T)
+            columns = np.empty((len(others), is_carried.shape[0]))
+            for column, at in zip(columns, others, strict=True):
+                np.add(
+                    (carries @ self._face_velocities[at]).ravel(), is_carried @ self._fluxes[at], out=column
+                )
+            self._quadratic[new, others, :rows] = self._quadratic[others, new, :rows] = self._project(columns)
+
+    def _add_test_row(self, new: int) -> None:
+        """All columns, as the newest mode sees them."""
+        count, row, test = self.count, SKETCH_ROWS + new, self.space.cells(self._modes[new], "U")
+        self._linear[:, :count, row] = (self._linear_columns[:count] @ test.ravel()).T
+        across, tested = self.momentum.faces.sum.T @ test, np.zeros((count, count))
+        for first in range(0, len(across), _FACES_AT_ONCE):
+            some = slice(first, first + _FACES_AT_ONCE)
+            products = (self._face_velocities[:count, some] * across[some]).reshape(-1, 3) @ np.ones(3)
+            tested += products.reshape(count, -1) @ self._fluxes[:count, some].T
+        self._quadratic[:count, :count, row] = 0.5 * (tested + tested.T)
 
     def offsets(self, points: Floats, weights: Floats) -> Floats:
         """At each point, the force and what the reference's choices miss: (points, rows)."""

@@ -90,6 +90,10 @@ class Solves:
             case.files[path] = dictionaries.serialise("fvSolution", relaxed)
             self.notice("The case's relaxation factors diverge, so the model is of the case with lower ones.")
 
+    def close(self) -> None:
+        while not self._idle.empty():
+            self._idle.get().close()
+
     @contextmanager
     def _solver(self) -> Iterator[Solver]:
         try:
@@ -110,4 +114,8 @@ def open_solves(
     """Working copies of the case, removed afterwards."""
     resources = resources or Resources()
     with scratch_folder(resources.workdir) as folder:
-        yield Solves(space, folder, runner, resources, report)
+        solves = Solves(space, folder, runner, resources, report)
+        try:
+            yield solves
+        finally:
+            solves.close()
