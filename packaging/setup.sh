@@ -49,8 +49,8 @@ Or name your own: PYTHON=/path/to/python packaging/setup.sh"
 
 missing_packages() {
     local wanted=(
-        # The tests: a virtual screen, a mouse for it, other people's cases, and an install from git.
-        xvfb xauth xdotool openfoam-examples git
+        # The tests: a virtual screen and its mouse, sample cases, an install from git, the .pgd file type.
+        xvfb xauth xdotool openfoam-examples git shared-mime-info
         # What the Qt and VTK wheels take from the system.
         fonts-dejavu-core libdbus-1-3 libegl1 libfontconfig1 libgl1 libgl1-mesa-dri libglib2.0-0 libx11-xcb1
         libxcb-cursor0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render-util0
