@@ -87,9 +87,15 @@ def polyhedral_model(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def closed_model(tmp_path_factory):
+    """A cavity with a body force."""
     study = coarse_example("lid_cavity", tmp_path_factory.mktemp("lid"))
-    lid = '[velocity.lid]\nvalue = ["speed", 0, 0]\n'
-    study.write_text(f"[parameters]\nspeed = {{ min = 1, max = 2 }}\n[flow]\nviscosity = 0.02\n{lid}")
+    study.write_text(
+        """
+        parameters.speed = { min = 1, max = 2 }
+        flow = { viscosity = 0.02, force = [0, "0.5 * speed * x", 0] }
+        velocity.lid.value = ["speed", 0, 0]
+        """
+    )
     return pgdfoam.build(study, study.with_name("lid.pgd")).path
 
 

@@ -126,7 +126,9 @@ class _Scaled:
 
     def gradient(self, point: Floats) -> Floats:
         whole = self._space.whole(point)
-        return np.array([self._function.slope(whole, axis) for axis in self._space.free]) / self._spread
+        return (
+            np.array([self._function.slope(whole, axis) for axis in self._space.free.tolist()]) / self._spread
+        )
 
 
 class _Limit:
@@ -154,7 +156,10 @@ class _Limit:
         # Aim a hair inside, so that rounding leaves the result on the allowed side.
         inset = min(_SLACK, (high - low) / 2)
         return local.NonlinearConstraint(
-            self._quantity, low + inset, high - inset, jac=lambda point: self._quantity.gradient(point)[None]
+            lambda point: [self._quantity(point)],
+            low + inset,
+            high - inset,
+            jac=lambda point: self._quantity.gradient(point)[None],
         )
 
 
@@ -197,11 +202,14 @@ class _Space:
         """The best point within the limits, or the nearest miss: SLSQP from the grid's best hollows."""
         objective = _Scaled(self, self.model.quantities[name].function)
 
+        def cost(point: Floats) -> tuple[float, Floats]:
+            return sign * objective(point), sign * objective.gradient(point)
+
         def descend(start: Floats, reach: float) -> Floats:
             end = local.minimize(
-                lambda point: sign * objective(point),
+                cost,
                 start,
-                jac=lambda point: sign * objective.gradient(point),
+                jac=True,
                 method="SLSQP",
                 bounds=local.Bounds(np.maximum(start - reach, -1), np.minimum(start + reach, 1)),
                 constraints=[limit.constraint() for limit in limits],

@@ -39,7 +39,7 @@ def draw_flow(model: Model, values: Mapping[str, float]) -> Figure:
         axes = figure.add_subplot(*((2, 1) if stacked else (1, 2)), at + 1)
         # Without antialiasing, no seams show between the cells.
         tiles = PolyCollection(
-            outlines[..., in_plane], array=shown, cmap=colours, linewidths=0, antialiaseds=False
+            list(outlines[..., in_plane]), array=shown, cmap=colours, linewidths=0, antialiaseds=False
         )
         if len(shown):
             # A few cells at a sharp corner would take up the whole scale.

@@ -57,7 +57,8 @@ class Cells:
     def __init__(self, mesh: Mesh) -> None:
         grid = volume_grid(mesh)
         self.corners = Lists.from_vtk(grid.GetCells())
-        self.polyhedra = self.face_counts = np.zeros(0, np.int64)
+        self.polyhedra: Indices = np.zeros(0, np.int64)
+        self.face_counts: Indices = np.zeros(0, np.int64)  # of each polyhedron
         self.faces = Lists(np.zeros(1, np.int64), np.zeros(0, np.int64))  # facing out, cell after cell
         if (locations := grid.GetPolyhedronFaceLocations()) is not None:
             own = Lists.from_vtk(locations)
