@@ -74,7 +74,7 @@ class Runner:
                 stdin=subprocess.PIPE,
                 stdout=sink,
                 stderr=subprocess.STDOUT,
-                start_new_session=True,
+                process_group=0,  # so that ending it ends MPI ranks too
             )
         self._running.add(process)
         return Started(process, log)

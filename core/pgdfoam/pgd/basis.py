@@ -20,11 +20,13 @@ class Basis:
 
     def __init__(self, problem: Problem, data: BoundaryData, start: Expansion, capacity: int) -> None:
         self.problem, self.space, self.data = problem, problem.space, data
-        self.momentum = Momentum(problem.space)
-        self.fixed, self.capacity = len(data), max(capacity, len(start.modes))
+        self.fixed = len(data)
         self.grid = Grid.of(start.functions)
         modes, weights = start.modes, start.functions(self.grid.nodes)
-        self._start_reduced(modes[: self.fixed], weights[0] @ modes)
+        self.reduced = Reduced(problem, Momentum(self.space), weights[0] @ modes, max(capacity, len(modes)))
+        for mode in modes[: self.fixed]:
+            self.reduced.append(mode)
+        self.metric = Metric(self.space, self.modes)
         self._scales = Metric(self.space, modes).scales(weights).max(axis=1)
         self.weights = data.functions(self.grid.nodes)
         for mode, function in zip(modes[self.fixed :], weights.T[self.fixed :], strict=True):
@@ -32,11 +34,9 @@ class Basis:
             self.weights[:, self.fixed :] += np.outer(function, parts)
         self.residuals = np.zeros(len(self.grid))
 
-    def _start_reduced(self, modes: Floats, reference: Floats) -> None:
-        self.reduced = Reduced(self.problem, self.momentum, reference, self.capacity)
-        for mode in modes:
-            self.reduced.append(mode)
-        self.metric = Metric(self.space, modes)
+    @property
+    def momentum(self) -> Momentum:
+        return self.reduced.momentum
 
     @property
     def modes(self) -> Floats:
@@ -126,12 +126,12 @@ class Basis:
         """
         fixed, importance = self.fixed, 1 / self.metric.scales(self.weights)[0, :, None]
         flows = [10 * self.weights, *(weights - self.weights for weights in earlier)]
-        kept = np.linalg.svd(np.concatenate([importance * item[:, fixed:] for item in flows]))[2][:keep]
+        stacked = np.concatenate([importance * item[:, fixed:] for item in flows])
+        kept = np.linalg.svd(np.linalg.qr(stacked, mode="r"))[2][:keep]
         carry = np.zeros((self.reduced.count, fixed + len(kept)))
         carry[:fixed, :fixed], carry[fixed:, fixed:] = np.eye(fixed), kept.T
-        modes, self.weights = carry.T @ self.modes, self.weights @ carry
-        del self.reduced  # before its successor takes as much memory again
-        self._start_reduced(modes, self.weights[0] @ modes)
+        self.reduced.mix(carry)
+        self.weights, self.metric.grams = self.weights @ carry, carry.T @ self.metric.grams @ carry
         return carry
 
     def expansion(self, accuracy: float | None = None) -> Expansion:

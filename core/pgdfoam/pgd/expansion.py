@@ -1,6 +1,7 @@
 """What a method hands on after each step, and its passage to and from a model."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from pgdfoam.arrays import Floats
 from pgdfoam.foam.state import Space
 from pgdfoam.fv.quantities import FIELD_UNITS
 from pgdfoam.model import Field, Model, Polynomial, Quantity, Record
-from pgdfoam.pgd.nodes import Grid
+from pgdfoam.pgd.nodes import Grid, Term
 from pgdfoam.pgd.problem import Problem
 
 _QUANTITY_NODES = 400
@@ -66,13 +67,19 @@ def to_model(problem: Problem, expansion: Expansion, record: Record, study_file:
     )
 
 
+@lru_cache(maxsize=1)
+def _finer_grid(terms: tuple[Term, ...]) -> Grid:
+    grid = Grid(terms)
+    while len(grid) < min(2 * len(terms) + 8, _QUANTITY_NODES) and grid.margin:
+        grid = grid.refined(grid.margin)
+    return grid
+
+
 def _quantities(problem: Problem, expansion: Expansion) -> dict[str, Quantity]:
-    """Fitted on a finer grid than the fields, as some are products or ratios of them."""
+    """Fitted on a finer grid than the fields, if some are products or ratios of them."""
     grid = Grid.of(expansion.functions)
-    wanted = min(2 * len(grid) + 8, _QUANTITY_NODES)
     if any(gauge.spec.type not in ("pressure_drop", "flow_rate") for gauge in problem.gauges.values()):
-        while len(grid) < wanted and grid.margin:
-            grid = grid.refined(grid.margin)
+        grid = _finer_grid(tuple(grid.terms))
     values = problem.measure(expansion.modes, expansion.functions(grid.nodes), grid.nodes)
     return {name: Quantity(gauge.unit, grid.fit(values[name])) for name, gauge in problem.gauges.items()}
 

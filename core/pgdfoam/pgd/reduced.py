@@ -96,6 +96,22 @@ class Reduced:
             tested += products.reshape(count, -1) @ self._fluxes[:count, some].T
         self._quadratic[:count, :count, row] = 0.5 * (tested + tested.T)
 
+    def mix(self, carry: Floats) -> None:
+        """Replace the modes by the fewer `carry.T @ modes`, in place."""
+        old, new = carry.shape
+        for stack in (self._modes, self._fluxes, self._face_velocities, self._linear_columns):
+            flat = stack.reshape(len(stack), -1)
+            for first in range(0, flat.shape[1], 4 * _FACES_AT_ONCE):
+                some = slice(first, first + 4 * _FACES_AT_ONCE)
+                flat[:new, some] = carry.T @ flat[:old, some]
+        linear = carry.T @ self._linear[:, :old]
+        quadratic = carry.T @ np.tensordot(carry.T, self._quadratic[:old, :old], 1)
+        for mixed, target in ((linear, self._linear[:, :new]), (quadratic, self._quadratic[:new, :new])):
+            target[..., :SKETCH_ROWS] = mixed[..., :SKETCH_ROWS]
+            target[..., SKETCH_ROWS : SKETCH_ROWS + new] = mixed[..., SKETCH_ROWS : SKETCH_ROWS + old] @ carry
+        self._gram[:new, :new] = carry.T @ self._gram[:old, :old] @ carry
+        self.count = new
+
     def offsets(self, points: Floats, weights: Floats) -> Floats:
         """At each point, the force and what the reference's choices miss: (points, rows)."""
         momentum, offsets = self.momentum, np.zeros((len(points), SKETCH_ROWS + self.count))
@@ -180,12 +196,14 @@ def _gauss_newton(quadratic: Floats, linear: Floats, offsets: Floats, weights: F
         steps[:, first:] = -np.linalg.solve(normal, free @ before[..., None])[..., 0]
         bends = contract(steps)
         # The residual is a parabola along the step, so the line search is exact and cheap.
-        trials = before + lengths * apply(steps, jacobians) + lengths**2 * apply(steps, bends)
+        curvature = apply(steps, bends)
+        trials = before + lengths * apply(steps, jacobians) + lengths**2 * curvature
         costs = dot(trials, trials)
         best, gain = costs.argmin(axis=0), costs.min(axis=0) / (dot(before, before) + 1e-300)
         taken = lengths[best, 0] * (gain < 1)[:, None]
         weights[active] += taken * steps
         residuals[active] = np.where(taken > 0, trials[best, np.arange(len(active))], before)
-        going = (gain < 0.97) & (dot(before, before) > 0)
+        # Where the step was all but straight, another would find nothing new.
+        going = (gain < 0.97) & (dot(curvature, curvature) > 1e-3 * costs.min(axis=0))
         active, jacobians = active[going], jacobians[going] + 2 * taken[going, :, None] * bends[going]
     return residuals
