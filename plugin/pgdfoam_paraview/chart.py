@@ -1,6 +1,7 @@
 """The chart output: a table of the quantities along one parameter."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkTable
@@ -35,7 +36,8 @@ class Chart:
             and all(np.isclose(check.values[name], values[name], atol=0) for name in values.keys() - {along})
         }
         x = np.unique([*self.parameter.samples(_SAMPLES), values[along], *verified])
-        curves = model.sweep(**{**values, along: x})
+        points: dict[str, Any] = {**values, along: x}
+        curves = model.sweep(**points)
         table.AddColumn(named(along, x))
         for name, curve in curves.items():
             table.AddColumn(named(self.column(name), curve))

@@ -1,7 +1,7 @@
 """A source's way back to its own proxy, which holds what the Properties panel and state files show."""
 
 import weakref
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from paraview.modules.vtkRemotingAnimation import vtkSMAnimationSceneProxy
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Controls:
     def __init__(self, source: "ModelSource") -> None:
         # A strong reference would keep a deleted source alive, and with it its model and its solver.
-        self._source = weakref.proxy(source)
+        self._source: Any = weakref.proxy(source)
         self._is_source = weakref.ref(source)
         self._fitted: tuple[Parameter, ...] | None = None
 
@@ -29,6 +29,16 @@ class Controls:
     @property
     def connected(self) -> bool:
         return self.proxy is not None
+
+    def on_delete(self, action: Callable[[], None]) -> None:
+        """Python's own clean-up would come late: undo and scripts keep a deleted source alive."""
+
+        def check(manager: Any, _: str) -> None:
+            if not self.connected:
+                manager.RemoveObserver(observer)
+                action()
+
+        observer = self.proxy.GetSessionProxyManager().AddObserver("UnRegisterEvent", check)
 
     def mark_modified(self, *_: object) -> None:
         self._source.Modified()

@@ -51,18 +51,22 @@ class Stylist:
         self.colour(source, display, view, "U" if inside else "p")
         if sum(item.Visibility for item in view.Representations if hasattr(item, "Representation")) == 1:
             aim_camera(source, view)
+            simple().SetActiveView(view)  # ParaView leaves the chart active, which greys out the colour tools
         return True
 
     def colour(self, source: "ModelSource", display: Any, view: Any, field: str) -> None:
         """Colour by a field, with a scale that holds for every value of the parameters."""
         assert source.model
         simple().ColorBy(display, ("CELLS", field))
+        display.Ambient, display.Diffuse = 0.35, 0.75  # so that shading does not pass for a value
         self._ranges = {name: [] for name in ("U", "p")}
         self._rescale(source, source.model)
         display.SetScalarBarVisibility(view, True)
         for name, title in {"U": "U magnitude", "p": "kinematic p"}.items():
             bar = simple().GetScalarBar(simple().GetColorTransferFunction(name), view)
             bar.Title, bar.ComponentTitle = _plain(_titled(title, source.model.fields[name].unit)), ""
+            bar.AutoOrient, bar.Orientation, bar.WindowLocation = 0, "Horizontal", "Lower Right Corner"
+            bar.TitleFontSize = bar.LabelFontSize = 13
             bar.LabelFormat = bar.RangeLabelFormat = "%.3g"
             bar.AutomaticLabelFormat, bar.Visibility = 0, name == field
 
@@ -99,7 +103,7 @@ def _range(model: Model, parts: list[Part], field: str) -> tuple[float, float]:
         if part.structure.GetNumberOfCells():
             values = combine(weights, part.modes[field])
             values = np.linalg.norm(values, axis=1) if values.ndim > 1 else values
-            extremes += [values.min(), values.max()]
+            extremes += [0.0 if field == "U" else values.min(), values.max()]
     return float(min(extremes, default=0)), float(max(extremes, default=1))
 
 
@@ -111,7 +115,7 @@ def _style_chart(model: Model, chart: Chart, representation: Any, view: Any) -> 
     changed = False
     if view.GetAnnotation(_MARK) != title:
         view.SetAnnotation(_MARK, title)
-        wrap(view).ChartTitle, changed = _plain(textwrap.fill(title, 60)), True
+        wrap(view).ChartTitle, changed = _plain(textwrap.fill(title, 70)), True
     if representation.GetAnnotation(_MARK) == mark:
         return changed
     representation.SetAnnotation(_MARK, mark)
@@ -130,6 +134,7 @@ def _style_chart(model: Model, chart: Chart, representation: Any, view: Any) -> 
     display.SMProxy.GetProperty("SeriesVisibility").SetElements(
         [word for item in shown.items() for word in item]
     )
+    display.SeriesLabel = [word for name in series for word in (name, _plain(name))]
     display.SeriesColor = each("0.12 0.35 0.65", "0.85 0.25 0.1", "0 0 0")
     display.SeriesLineStyle = each(_SOLID, "0", "0")
     display.SeriesMarkerStyle = each("0", _CIRCLE, _CROSS)
@@ -151,4 +156,4 @@ def _titled(name: str, unit: str) -> str:
 
 def _plain(text: str) -> str:
     """VTK would typeset what stands between dollar signs, and break columns at bars."""
-    return text.replace("$", r"\$").replace("|", r"\|")
+    return text.replace("$", r"\$").replace("|", "¦")

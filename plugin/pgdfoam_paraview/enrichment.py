@@ -14,7 +14,7 @@ from pgdfoam_paraview import form, properties
 from pgdfoam_paraview import widgets as w
 from pgdfoam_paraview.children import Child
 from pgdfoam_paraview.run import Run
-from pgdfoam_paraview.source import ModelSource
+from pgdfoam_paraview.source import ModelSource, as_path
 
 _IDLE, _RESUMABLE, _BUSY = 0, 1, 2
 
@@ -43,8 +43,8 @@ _SET_UP = [
 _SETTINGS = [item.attrib["name"] for item in _SET_UP if item.get("command") == "SetSetting"]
 _PROPERTIES = [
     *_SET_UP,
+    *properties.parameters(),  # above the status, whose changing height would move the sliders
     *w.group("Enrichment", w.fact("Activity", int), _buttons(), properties.status()),
-    *properties.parameters(),
     *properties.panel_button(),
     *properties.outputs(),
     *properties.pipeline("Build a pgdfoam model from an OpenFOAM case, and watch it improve."),
@@ -88,7 +88,7 @@ class PGDEnrichment(ModelSource):
     @property
     def study(self) -> Path | None:
         name = self._study if self.controls.typed("StartFrom") == form.STUDY else self._case
-        return Path(name).expanduser().absolute() if name else None
+        return as_path(name)
 
     def expects_file(self) -> bool:
         return False
@@ -127,6 +127,8 @@ class PGDEnrichment(ModelSource):
             action()
         except PgdfoamError as error:
             self._complaint, self._waiting = str(error), False
+        except OSError as error:
+            self._complaint, self._waiting = f"{error}. Check the path and its permissions.", False
 
     def _press(self, action: Callable[[], None]) -> None:
         if not self.controls.connected:
@@ -150,7 +152,9 @@ class PGDEnrichment(ModelSource):
         if (case := self.controls.typed("Case") or "") != self._case:
             self._case, self._complaint, self._waiting = case, "", False
             self._offer_tolerance(Enrichment.tolerance)
-            self._start_survey()
+            self._survey, self._surveyor = {}, None
+            if self.study:
+                self._start_survey()
         if self._surveyor and self._surveyor.exit_status is not None:
             surveyor, self._surveyor = self._surveyor, None
             if surveyor.exit_status:
@@ -162,9 +166,10 @@ class PGDEnrichment(ModelSource):
             self._enrich_case()
 
     def _start_survey(self) -> None:
-        self._survey, self._surveyor = {}, None
-        if self.study:
-            self._surveyor = Child("pgdfoam_paraview.worker", "survey", str(self.study))
+        # This runs for every letter of a path that is being typed.
+        if not (self.study and (self.study / "system").is_dir()):
+            raise InputError(f"{self.study}: has no 'system' folder. Choose the folder of an OpenFOAM case.")
+        self._surveyor = Child("pgdfoam_paraview.worker", "survey", str(self.study))
 
     def _offer_patches_of_case(self) -> None:
         """Once Enrich is pressed a patch that was named stays, so that a misspelt one is an error."""
@@ -228,6 +233,7 @@ class PGDEnrichment(ModelSource):
             raise InputError(f"Processes: {processes} is too few. Give 1 or more.")
         options += (f"--tolerance={tolerance!r}",) if tolerance else ()
         self._run = Run(str(study), "-o", str(model), f"--np={processes}", *options)
+        self.controls.on_delete(self._run.stop)
         self.controls.set(FileName=str(model))
 
 

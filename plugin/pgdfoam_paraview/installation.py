@@ -18,7 +18,7 @@ OPEN_MODEL = _PACKAGE / "startup" / "open_model.py"
 _SHIM = _PACKAGE / "startup" / "sitecustomize.py"
 _MACRO = _PACKAGE / "macros" / "PGD Panel.py"
 _SITE_NAME = "pgdfoam_in_paraview"
-_SECTION = "[PluginsList]"
+_WELCOME = "GeneralSettings.ShowWelcomeDialog"
 _PROBE = (
     "import json, site, sys, paraview; "
     "print(json.dumps([sys.version_info[:2], site.getusersitepackages(), paraview.__version_full__]))"
@@ -48,10 +48,18 @@ def find_pvpython(paraview: Path) -> Path:
     return pvpython
 
 
+def skip_first_welcome(paraview: Path) -> None:
+    """On its very first start, ParaView would hold up the model behind a dialog. Later choices stand."""
+    texts = [_read(settings) for settings in _configuration().glob("ParaView*.ini")]
+    if not any("[MainWindow]" in text or _WELCOME in text for text in texts):
+        settings = _probe(paraview)[1]
+        with suppress(OSError, PgdfoamError):
+            _write(settings, _with_line(_read(settings), "[General]", f"{_WELCOME}=false"))
+
+
 def install(paraview: Path) -> list[Path]:
     """Return the files written. All are in the user's home."""
-    site, version = _probe(paraview)
-    settings = _configuration() / f"ParaView{version}.ini"
+    site, settings = _probe(paraview)
     # Kitware's `paraview` only starts `paraview-real`, and the list of plugins is kept by program.
     real = paraview.resolve().with_name("paraview-real")
     naming_python = f"os.environ.setdefault('PGDFOAM_PYTHON', {sys.executable!a})"
@@ -62,7 +70,6 @@ def install(paraview: Path) -> list[Path]:
         settings: _with_plugin(_read(settings), real if real.exists() else paraview.resolve()),
     }
     for path, text in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
         _write(path, text)
     return list(files)
 
@@ -81,8 +88,8 @@ def uninstall() -> list[Path]:
     return touched
 
 
-def _probe(paraview: Path) -> tuple[Path, str]:
-    """The user's site folder of ParaView's Python, and ParaView's version."""
+def _probe(paraview: Path) -> tuple[Path, Path]:
+    """The user's site folder of ParaView's Python, and ParaView's settings file."""
     pvpython = find_pvpython(paraview)
     result = subprocess.run([pvpython, "-c", _PROBE], capture_output=True, text=True, errors="replace")
     try:
@@ -94,7 +101,7 @@ def _probe(paraview: Path) -> tuple[Path, str]:
             f"{paraview}: has Python {python[0]}.{python[1]}, and the plugin needs 3.11 or later. "
             "Put your distribution's ParaView, or a newer one, first on PATH."
         )
-    return Path(site), version
+    return Path(site), _configuration() / f"ParaView{version}.ini"
 
 
 def _configuration() -> Path:
@@ -118,10 +125,15 @@ def _with_plugin(text: str, program: Path) -> str:
         if line.startswith(f"{key}=") and "</Plugins>" in line:
             lines[at] = line.replace("</Plugins>", f"{entry}</Plugins>")
             return "\n".join(lines)
-    lines = [line for line in lines if not line.startswith(f"{key}=")]
-    if _SECTION not in lines:
-        lines += [_SECTION, ""]
-    lines.insert(lines.index(_SECTION) + 1, rf'{key}="<Plugins>\n{entry}</Plugins>\n"')
+    others = "\n".join(line for line in lines if not line.startswith(f"{key}="))
+    return _with_line(others, "[PluginsList]", rf'{key}="<Plugins>\n{entry}</Plugins>\n"')
+
+
+def _with_line(text: str, section: str, line: str) -> str:
+    lines = text.split("\n")
+    if section not in lines:
+        lines += [section, ""]
+    lines.insert(lines.index(section) + 1, line)
     return "\n".join(lines)
 
 
@@ -145,5 +157,6 @@ def _read(path: Path) -> str:
 
 
 def _write(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path.resolve()) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="surrogateescape")

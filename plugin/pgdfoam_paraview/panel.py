@@ -1,6 +1,7 @@
 """ParaView's end of the link to the Qt panel. There is one panel, linked to one source at a time."""
 
 import atexit
+import os
 import weakref
 from typing import TYPE_CHECKING
 
@@ -65,9 +66,12 @@ def receive(source: "ModelSource") -> bool:
 
 def send(source: "ModelSource") -> None:
     if link := _panel.link_of(source):
+        study = source.study
+        # Half of a path that is being typed is of no use to the panel.
+        whole = study and (os.path.isfile(study) or os.path.isdir(study / "system"))  # noqa: PTH112, PTH113
         link.send(
             model=str(source.path) if source.model else "",
-            study=str(source.study or ""),
+            study=str(study) if whole else "",
             values=source.values(),
             revision=source.revision,
             calls=_panel.calls,

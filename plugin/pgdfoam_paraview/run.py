@@ -9,7 +9,7 @@ class Run:
         self._doing = "Starting."
         self._progress = 0.0
         self._estimate = ""
-        self._stopping = False
+        self._stopping = self._done = False
         self.running = True
         self.failure = ""
 
@@ -22,21 +22,21 @@ class Run:
         status = self._child.exit_status
         for event in self._child.events():
             if event["event"] == "status":
-                self._doing = event["text"]
+                self._doing = event["text"].rstrip(".") + "."
+            elif event["event"] == "start":
+                self._doing = "Solving for the first modes."
             elif event["event"] == "mode":
-                self._progress = event["progress"]
+                self._doing, self._progress = "", event["progress"]
                 estimate = event["estimate"]
                 self._estimate = "" if estimate is None else f", estimated error {estimate:.1e}"
             elif event["event"] == "error":
                 self.failure = event["message"]
             elif event["event"] == "done":
-                self._doing = ""
+                self._done = True
         if self.running and status is not None:
             self.running = False
-            if self._doing and not self.failure:
-                self.failure = (
-                    "Stopped before the first mode." if self._stopping else self._child.last_words()
-                )
+            if not (self._done or self.failure):
+                self.failure = "Stopped before a new mode." if self._stopping else self._child.last_words()
 
     @property
     def text(self) -> str:
@@ -45,4 +45,4 @@ class Run:
             return self.failure
         if self._stopping:
             return "Stopping."
-        return f"Enriching: {self._progress:.0%}{self._estimate}. {self._doing}"
+        return f"Enriching: {self._progress:.0%}{self._estimate}. {self._doing}".rstrip()

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from paraview.util.vtkAlgorithm import VTKPythonAlgorithmBase
-from vtkmodules.vtkCommonCore import vtkDataArraySelection, vtkStringArray
+from vtkmodules.vtkCommonCore import vtkCommand, vtkDataArraySelection, vtkStringArray
 from vtkmodules.vtkCommonDataModel import (
     vtkDataObject,
     vtkMultiBlockDataSet,
@@ -48,7 +48,7 @@ class ModelSource(VTKPythonAlgorithmBase):
         self._stamp: object = None
         self._read_error = self._error = ""
         self._patches = vtkDataArraySelection()
-        self._patches.AddObserver("ModifiedEvent", self.controls.mark_modified)
+        self._patches.AddObserver(vtkCommand.ModifiedEvent, self.controls.mark_modified)
         self._parts: tuple[object, list[Part]] = (None, [])
         self._polling = self._polled = False
         self._published: tuple[int, dict[str, Any]] = (0, {})
@@ -107,8 +107,7 @@ class ModelSource(VTKPythonAlgorithmBase):
 
     @property
     def path(self) -> Path | None:
-        name = self.settings.get("FileName")
-        return Path(name).expanduser().absolute() if name else None
+        return as_path(self.settings.get("FileName", ""))
 
     @property
     def study(self) -> Path | None:
@@ -291,7 +290,8 @@ class ModelSource(VTKPythonAlgorithmBase):
                 flow.SetBlock(index, target := vtkPolyData())
                 flow.GetMetaData(index).Set(flow.NAME(), part.name)
             part.fill(target, sums, self.settings["Modes"])
-        for name, value in {**model.sweep(**values), **values}.items():
+        quantities = {name: model.quantity(name, **values) for name in model.quantities}
+        for name, value in (quantities | values).items():
             flow.GetFieldData().AddArray(named(name, float(value)))
         summary = vtkStringArray()
         summary.SetName("model status")
@@ -301,6 +301,11 @@ class ModelSource(VTKPythonAlgorithmBase):
         if timed := self.chosen("TimeAxis"):
             for output in (flow, table):
                 output.GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), values[timed.name])
+
+
+def as_path(text: str) -> Path | None:
+    """What the user has typed, perhaps half of it so far."""
+    return (Path.home() / text[2:] if text.startswith("~/") else Path(text).absolute()) if text else None
 
 
 def _identify(path: Path | None) -> tuple[int, ...] | None:

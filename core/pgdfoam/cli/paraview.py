@@ -59,6 +59,8 @@ def open_in_paraview(model: Path | None) -> int:
         raise PgdfoamError(
             "There is no display for ParaView. Use a desktop or 'ssh -X', or copy the model to one."
         )
+    if model is not None:
+        installation.skip_first_welcome(paraview)
     if status := subprocess.call([paraview, *options], env=environment):
         raise PgdfoamError(f"{paraview} ended with status {status}. Its messages are above.")
     return 0

@@ -1,0 +1,104 @@
+"""Runs a function inside real ParaView, started by `pgdfoam paraview`, and brings back what it returns."""
+
+import inspect
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import textwrap
+from contextlib import suppress
+from pathlib import Path
+
+_TESTS = Path(__file__).resolve().parents[1]
+_SCRIPT = """
+import json, os, runpy, sys, traceback
+from pathlib import Path
+sys.path.append({tests!r})
+{function}
+try:
+    if os.environ.get("OPENING_SCRIPT"):
+        runpy.run_path(os.environ["OPENING_SCRIPT"])
+    result = {{"value": {name}(*json.loads({arguments!r}))}}
+except BaseException:
+    result = {{"failure": traceback.format_exc()}}
+Path({result!r}).write_text(json.dumps(result, default=lambda array: array.tolist()))
+"""
+_CLOSE = "from paraview_plugin.window import menu\nmenu('menu_File', 'actionFileExit')\n"
+
+
+class Driver:
+    """The function must import what it needs. Its arguments and result go through JSON; paths become text."""
+
+    def __init__(self, folder, pgdfoam=(sys.executable, "-m", "pgdfoam"), timeout=600):
+        self.folder, self.pgdfoam, self.timeout = Path(folder), pgdfoam, timeout
+        self.home, self.output = self.folder / "home", ""
+        self.home.mkdir(parents=True)
+        inherited = {
+            name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "PV_"))
+        }
+        self.environment = {**inherited, "HOME": str(self.home)}
+
+    def pvpython(self, function, *arguments):
+        return self._run([*self.pgdfoam, "paraview", "--pvpython", self._script(function, arguments)])
+
+    def window(self, function, *arguments, model=None):
+        """In the window of `pgdfoam paraview [MODEL]`, through a `paraview` on PATH that adds the script."""
+        paraview, wrapper = Path(shutil.which("paraview")).resolve(), self.folder / "bin/paraview"
+        if not wrapper.exists():
+            wrapper.parent.mkdir()
+            wrapper.write_text('#!/bin/sh\nOPENING_SCRIPT="$2" exec "$REAL" --dr --script "$SCRIPT"\n')
+            wrapper.chmod(0o755)
+            wrapper.with_name("pvpython").symlink_to(paraview.with_name("pvpython"))
+        return self._run(
+            [*self.pgdfoam, "paraview", *filter(None, [model])],
+            PATH=f"{wrapper.parent}{os.pathsep}{self.environment['PATH']}",
+            REAL=str(paraview),
+            SCRIPT=str(self._script(function, arguments, _CLOSE)),
+        )
+
+    def plain_window(self, function, *arguments):
+        """In the window of a plain `paraview`, which reads and writes its settings."""
+        return self._run(["paraview", "--script", self._script(function, arguments, _CLOSE)])
+
+    def _script(self, function, arguments, ending=""):
+        script = self.folder / "script.py"
+        text = _SCRIPT.format(
+            tests=str(_TESTS),
+            function=textwrap.dedent(inspect.getsource(function)),
+            name=function.__name__,
+            arguments=json.dumps(arguments, default=str),
+            result=str(self.folder / "result.json"),
+        )
+        script.write_text(text + ending)
+        return script
+
+    def _run(self, command, **environment):
+        """ParaView exits with 0 after an exception, so the result file decides."""
+        result, log = self.folder / "result.json", self.folder / "output.txt"
+        result.unlink(missing_ok=True)
+        with log.open("w") as output:
+            process = subprocess.Popen(
+                command,
+                env=self.environment | environment,
+                cwd=self.home,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+            )
+        try:
+            process.wait(self.timeout)
+        finally:
+            if process.poll() is None:
+                with suppress(ProcessLookupError):
+                    os.killpg(process.pid, signal.SIGKILL)
+                process.wait()
+        lines = log.read_text(errors="replace").splitlines()
+        self.output = "\n".join(line for line in lines if not line.startswith("debug:"))
+        assert result.exists(), self.output
+        outcome = json.loads(result.read_text())
+        assert "failure" not in outcome, f"{outcome['failure']}\n{self.output}"
+        assert process.returncode == 0, self.output
+        assert not any(word in self.output for word in ("Traceback", "ERR|", "WARN|", "Error:")), self.output
+        return outcome["value"]

@@ -1,0 +1,36 @@
+"""What a source shows, read inside ParaView."""
+
+from paraview import simple
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+
+def arrays(attributes):
+    found = (attributes.GetArray(at) for at in range(attributes.GetNumberOfArrays()))
+    return {array.GetName(): vtk_to_numpy(array).copy() for array in found if array}
+
+
+def output(source, port=0):
+    """As it stands: in a window, ParaView alone must have brought it up to date."""
+    return source.GetClientSideObject().GetOutputDataObject(port)
+
+
+def cells(source):
+    return arrays(output(source).GetCellData())
+
+
+def numbers(source):
+    """The values of the parameters and the quantities."""
+    return {name: float(values[0]) for name, values in arrays(output(source).GetFieldData()).items()}
+
+
+def table(source):
+    return arrays(output(source, 1).GetRowData())
+
+
+def everything(source):
+    return {"cells": cells(source), "numbers": numbers(source), "table": table(source)}
+
+
+def views():
+    """The 3D view and the chart."""
+    return sorted(simple.GetViews(), key=lambda view: view.GetXMLName())
