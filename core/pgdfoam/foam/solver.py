@@ -128,11 +128,7 @@ class Solver:
         if self._parallel:
             self._runner.utility("reconstructPar", folder=self.folder)
         run = Run(self._read_results(), *_residuals(log), _iteration_seconds(log))
-        first, *_, before, last = (
-            np.abs(space.field(state, "U")).max() for state in (start, start, *run.states)
-        )
-        exploding = first > 0 and last > 1e3 * first and last > 3 * before
-        if exploding or not (np.isfinite(run.residuals).all() and np.abs(run.state).max() < 1e30):
+        if _diverges(space, start, run):
             raise DivergenceError(f"{self._name} diverged.")
         return run
 
@@ -158,13 +154,28 @@ class Solver:
             )
         except (OSError, KeyError, ValueError) as error:
             raise SolverError(
-                f"{self._name} left no complete result ({error}). Check the free space in {self.folder.parent}."
+                f"{self._name} left no complete result ({error}). "
+                f"Check the free space in {self.folder.parent}."
             ) from None
 
 
 def libraries(space: Space) -> dict[str, object]:
     """The `libs` entry that the case's boundary conditions may need."""
     return {key: value for key, value in space.case.dictionary("system/controlDict").items() if key == "libs"}
+
+
+def _diverges(space: Space, start: Floats, run: Run) -> bool:
+    """Whether a run has blown up, or thrashes about without overflowing."""
+    if not (np.isfinite(run.residuals).all() and np.abs(run.state).max() < 1e30):
+        return True
+    *_, before, last = start, *run.states
+    first_speed, earlier_speed, speed = (
+        np.abs(space.field(state, "U")).max() for state in (start, before, last)
+    )
+    if first_speed > 0 and speed > 1e3 * first_speed and speed > 3 * earlier_speed:
+        return True
+    late = run.residuals[-len(run.residuals) // 4 :]
+    return len(run.states) > 1 and late.mean() > 0.2 and space.errors(before, last)[0] > 0.1
 
 
 def _residuals(log: str) -> tuple[Floats, Floats]:

@@ -1,0 +1,44 @@
+"""Wall time and SIMPLE iterations to a true error of 1e-3: pgdfoam beside one solve and two kinds of sweep.
+
+    python benchmarks/speed [NAME ...] [--only ROUTE ...] [--folder FOLDER]
+
+Reference solutions are kept in the folder, so a second run spends its time on the routes alone.
+"""
+
+import argparse
+import json
+import tempfile
+from pathlib import Path
+
+import routes
+from subjects import SUBJECTS, Subject
+from threadpoolctl import threadpool_limits
+
+ROUTES = {
+    "pgdfoam": routes.default_build,
+    "cold": routes.cold_solve,
+    "sweep": routes.tuned_sweep,
+    "ezyrb": routes.ezyrb_sweep,
+    "classic": routes.classic_build,
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: all of {', '.join(SUBJECTS)}")
+    parser.add_argument("--only", nargs="+", choices=ROUTES, default=list(ROUTES))
+    parser.add_argument("--folder", type=Path, default=Path(tempfile.gettempdir()) / "pgdfoam-speed")
+    arguments = parser.parse_args()
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    for name in arguments.names or SUBJECTS:
+        with threadpool_limits(1), Subject(name, arguments.folder) as subject:
+            for route in arguments.only:
+                result = ROUTES[route](subject)
+                print(f"{name:16}{route:9}{result}", flush=True)
+                with (arguments.folder / "results.jsonl").open("a") as log:
+                    print(json.dumps({"name": name, "route": route, **vars(result)}), file=log)
+
+
+main()

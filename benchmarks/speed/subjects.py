@@ -1,0 +1,86 @@
+"""The cases of the benchmark, each with reference solutions that judge every route alike."""
+
+from contextlib import ExitStack
+from functools import cached_property
+
+import numpy as np
+
+import pgdfoam
+from pgdfoam.examples import copy_example, list_examples
+from pgdfoam.foam.install import find_install
+from pgdfoam.foam.process import Runner
+from pgdfoam.foam.reading import read_case
+from pgdfoam.pgd.converge import converge
+from pgdfoam.pgd.expansion import from_model
+from pgdfoam.pgd.nodes import scattered
+from pgdfoam.pgd.problem import Problem
+from pgdfoam.pgd.solves import open_solves
+from pgdfoam.study import read_study
+
+# name: (example, refinement, the corner of the range where a cold solve takes longest)
+SUBJECTS = {
+    **{name: (name, 1.0, None) for name in list_examples()},
+    "jets_viscosity": ("cavity_jets", 1.0, None),
+    "s_bend_100k": ("s_bend", 2.14, [1.0]),
+    "s_bend_500k": ("s_bend", 3.67, [1.0]),
+}
+_VISCOSITY = 'nu = { min = 0.01, max = 0.02 }\n\n[flow]\nviscosity = "nu"\n\n[velocity.lid]'
+
+
+class Subject(ExitStack):
+    def __init__(self, name, folder):
+        super().__init__()
+        example, refinement, corner = SUBJECTS[name]
+        self.name, self.folder, runner = name, folder / name, Runner(find_install())
+        self.study = self.folder / "case/pgd.toml"
+        if not self.study.exists():
+            copy_example(example, self.study.parent, refinement)
+            if name == "jets_viscosity":
+                self.study.write_text(self.study.read_text().replace("\n[velocity.lid]", _VISCOSITY))
+            # No route pays for meshing, or for a mesh in ASCII.
+            with (self.study.parent / "system/controlDict").open("a") as control:
+                control.write("writeFormat binary;\n")
+            runner.utility("blockMesh", folder=self.study.parent)
+        plan = read_study(self.study)
+        self.tolerance = plan.enrichment.tolerance
+        self.problem = Problem(plan, read_case(plan.case, runner))
+        self.space, self.dimensions = self.problem.space, self.problem.dimensions
+        self.large = self.space.mesh.n_cells > 50_000
+        self.solves = self.enter_context(open_solves(self.space, runner))
+        self.corners = np.array([corner] if corner else list(np.ndindex(*[2] * self.dimensions))) * 1.0
+        self.corners = self.corners if corner else 2 * self.corners - 1
+        count = {True: 2 * (self.space.mesh.n_cells < 400_000), False: 5}[self.large]
+        self.points = np.concatenate([self.corners, scattered(self.dimensions, 5)[:count]])
+
+    def expansion(self, path):
+        return from_model(self.space, pgdfoam.load(path))
+
+    @cached_property
+    def surrogate(self):
+        """A tight model, which stands in for the solver while a sweep's size is chosen with hindsight."""
+        if self.large:
+            return self.expansion(self.folder / "pgdfoam.pgd")
+        path = self.folder / "tight.pgd"
+        if not path.exists():
+            share = 0.1 if self.dimensions == 1 else 0.5
+            pgdfoam.build(self.study, path, tolerance=share * self.tolerance)
+        return self.expansion(path)
+
+    @cached_property
+    def references(self):
+        """Converged simpleFoam at the corners of the range and at points off every route's nodes."""
+        path = self.folder / "references.npy"
+        if not path.exists():
+            accuracy = self.tolerance * (1e-2 if self.large else 1e-4)
+            np.save(path, [self._converged(point, accuracy) for point in self.points])
+        return np.load(path)
+
+    def _converged(self, point, accuracy):
+        conditions = self.problem.conditions(point)
+        start = self.problem.impose(self.surrogate.state(point), conditions)
+        return converge(self.solves, start, conditions, accuracy).state
+
+    def error(self, predict):
+        """The worst relative L2 error of U and p, of a function from a point to a state."""
+        pairs = zip(self.points, self.references, strict=True)
+        return max(self.space.errors(predict(point), reference).max() for point, reference in pairs)

@@ -1,0 +1,117 @@
+"""The accelerated method: its models are within their tolerance, whatever the parameters drive."""
+
+import numpy as np
+import pytest
+
+import pgdfoam
+from cases import channel, coarse_example, edit, write_foam
+from pgdfoam.examples import list_examples
+from pgdfoam.pgd import methods
+from pgdfoam.pgd.guard import UnmodelledError
+from pgdfoam.pgd.verify import spread_values, verify_at
+
+JET = 'normal = "-jet * sin(pi * (x - 1))^2"'
+
+
+def true_error(model, corners=True):
+    """The worst error at five values off the nodes and at two corners of the range."""
+    ends = [{item.name: getattr(item, end) for item in model.parameters} for end in ("min", "max")]
+    checks = [check for check, _ in verify_at(model, spread_values(model) + ends * corners)]
+    assert all(check.converged for check in checks)
+    return max(check.error for check in checks)
+
+
+def assert_true(study, **options):
+    model = pgdfoam.build(study, method="accelerated", **options)
+    assert model.record.converged
+    assert true_error(model) <= model.record.tolerance
+    return model
+
+
+@pytest.mark.parametrize("name", ["s_bend", "lid_cavity"])
+def test_the_examples_at_full_size(name):
+    model = pgdfoam.build(list_examples()[name])
+    checks = pgdfoam.verify(model)
+    assert model.record.converged
+    assert len(checks) == 5
+    assert max(check.residual for check in checks) <= 1e-8
+    assert max(check.error for check in checks) <= 1e-3
+    assert max(check.quantity_errors.get("pressure_drop", 0) for check in checks) <= 1e-3
+    assert model.record.iterations <= 5000
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-3, 1e-4])
+@pytest.mark.parametrize("name", ["s_bend", "cavity_jets"])
+def test_a_converged_model_is_never_worse_than_twice_its_tolerance(name, tolerance, tmp_path):
+    model = pgdfoam.build(coarse_example(name, tmp_path / "case"), tolerance=tolerance)
+    assert model.record.converged
+    assert true_error(model) <= 2 * tolerance
+
+
+def test_two_parameters(two_parameter_model):
+    model = pgdfoam.load(two_parameter_model)
+    model.path = None
+    assert true_error(model) <= 1e-3
+
+
+def test_four_parameters_need_far_fewer_nodes_than_a_tensor_grid(tmp_path):
+    study = channel(tmp_path / "case")
+    ranges = "nu = { min = 0.05, max = 0.08 }\nspeed = { min = 0.8, max = 1.2 }\npush = { min = -0.2, max = 0.2 }\n"
+    drives = '[flow]\nviscosity = "nu"\nforce = ["push * y", "0", "0"]\n[velocity.inlet]\nscale = "speed"\n'
+    edit(study, "\n[velocity.jet]", f"{ranges}{drives}[velocity.jet]")
+    degrees = assert_true(study, tolerance=1e-2).functions.degrees
+    assert len(degrees) < np.prod(degrees.max(axis=0) + 1) / 3
+
+
+def test_boundary_data_that_is_not_separable(tmp_path):
+    study = channel(tmp_path / "case")
+    edit(study, JET, 'normal = "-0.5 * exp(-20 * (x - 1.3 - 0.4 * jet)^2)"')
+    assert assert_true(study).mode_kinds.count("boundary") > 3
+
+
+def test_a_flow_that_only_a_force_drives(tmp_path):
+    study = coarse_example("lid_cavity", tmp_path / "case")
+    edit(study.parent / "0/U", "(100 0 0)", "(0 0 0)")
+    force = '["push * sin(pi * y * (1 + push / 20))", "0", "0"]'
+    study.write_text(f"[parameters]\npush = {{ min = 1, max = 20 }}\n[flow]\nforce = {force}\n")
+    assert "boundary" not in assert_true(study).mode_kinds
+
+
+def test_a_range_that_starts_from_rest(tmp_path):
+    study = channel(tmp_path / "case")
+    edit(study, "[velocity.jet]", '[velocity.inlet]\nscale = "jet"\n[velocity.jet]')
+    assert np.abs(assert_true(study).evaluate(jet=0).U).max() < 1e-9
+
+
+def test_a_jump_in_the_data_is_never_called_converged(tmp_path):
+    study = channel(tmp_path / "case")
+    edit(study, "-jet *", "-where(jet > 0.62, 1, 0.2) *")
+    with pytest.warns(UserWarning, match="Not converged"):
+        assert not pgdfoam.build(study).record.converged
+
+
+@pytest.fixture(params=[1.0, 0.02])
+def hidden_source(request, tmp_path, monkeypatch):
+    """A case with a momentum source that the check of the dictionaries has missed."""
+    study = channel(tmp_path / "case")
+    rate = f"injectionRateSuSp {{ U (({request.param} 0 0) 0); }}"
+    source = f"push {{ type vectorSemiImplicitSource; selectionMode all; volumeMode specific; {rate} }}"
+    write_foam(study.parent / "constant/fvOptions", source)
+    monkeypatch.setattr(methods, "uncovered", lambda space: [])
+    return study
+
+
+def test_the_guard_names_what_the_operators_miss(hidden_source, tmp_path):
+    with pytest.raises(UnmodelledError, match="do not model"):
+        pgdfoam.build(hidden_source, tmp_path / "m.pgd", method="accelerated")
+    assert not pgdfoam.load(tmp_path / "m.pgd").record.converged
+    model = pgdfoam.build(hidden_source)
+    assert model.record.method == "sampled"
+    assert true_error(model) <= 1e-3
+
+
+def test_a_diverging_burst_is_retried_with_more_relaxation(tmp_path):
+    study = channel(tmp_path / "case")
+    edit(study.parent / "system/fvSolution", "consistent yes", "consistent no")
+    model = assert_true(study)
+    assert any("more relaxation" in notice for notice in model.record.notices)
