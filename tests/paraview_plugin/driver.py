@@ -20,10 +20,10 @@ sys.path.append({tests!r})
 try:
     if os.environ.get("OPENING_SCRIPT"):
         runpy.run_path(os.environ["OPENING_SCRIPT"])
-    result = {{"value": {name}(*json.loads({arguments!r}))}}
+    result = json.dumps({{"value": {name}(*json.loads({arguments!r}))}}, default=lambda array: array.tolist())
 except BaseException:
-    result = {{"failure": traceback.format_exc()}}
-Path({result!r}).write_text(json.dumps(result, default=lambda array: array.tolist()))
+    result = json.dumps({{"failure": traceback.format_exc()}})
+Path({result!r}).write_text(result)
 """
 _CLOSE = "from paraview_plugin.window import menu\nmenu('menu_File', 'actionFileExit')\n"
 

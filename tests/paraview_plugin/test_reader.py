@@ -37,7 +37,7 @@ def test_file_open_gives_a_slider_colours_and_the_chart(paraview, s_bend_model):
         window.wait_until(lambda: chart.ChartTitle)
         line = simple.GetDisplayProperties(simple.OutputPort(reader, 1), chart)
         colour = simple.GetDisplayProperties(reader, flow).ColorArrayName[1]
-        return seen, colour, line.XArrayName, list(line.SeriesVisibility), chart.ChartTitle, reader.Status
+        return seen, colour, line.XArrayName[0], list(line.SeriesVisibility), chart.ChartTitle, reader.Status
 
     seen, colour, x, series, title, status = paraview.window(script, s_bend_model)
     model = pgdfoam.load(s_bend_model)
