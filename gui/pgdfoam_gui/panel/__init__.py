@@ -1,0 +1,66 @@
+"""The panel: one widget that serves the desktop app and ParaView alike."""
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from pgdfoam_gui.engine import Engine
+from pgdfoam_gui.panel.enrich import EnrichPage
+from pgdfoam_gui.panel.explore import ExplorePage
+from pgdfoam_gui.panel.modes import ModesPage
+from pgdfoam_gui.panel.setup import SetupPage
+from pgdfoam_gui.panel.sliders import Sliders
+from pgdfoam_gui.session import Session
+from pgdfoam_gui.widgets import column
+
+
+class Panel(QWidget):
+    def __init__(self, session: Session, engine: Engine, has_view: bool) -> None:
+        super().__init__()
+        self._session = session
+        self.setup = SetupPage(session, engine)
+        self.enrich = EnrichPage(session, engine)
+        self.explore = ExplorePage(session, engine, has_view)
+        self.modes = ModesPage(session)
+        self.sliders = Sliders(session)
+        self.tabs = QTabWidget()
+        pages = {"Set up": self.setup, "Enrich": self.enrich, "Explore": self.explore, "Modes": self.modes}
+        for title, page in pages.items():
+            self.tabs.addTab(page, title)
+        self.setLayout(column(self.tabs, self.sliders))
+        self.setMinimumWidth(420)
+        self.tabs.currentChanged.connect(self._turn_page)
+        self.setup.start_asked.connect(self.start)
+        self.enrich.mend_asked.connect(lambda: self.tabs.setCurrentWidget(self.setup))
+        self.enrich.explore_asked.connect(lambda: self.tabs.setCurrentWidget(self.explore))
+        session.model_changed.connect(self._offer_pages)
+        session.opened.connect(self._begin)
+
+    def start(self) -> None:
+        self.tabs.setCurrentWidget(self.enrich)
+        self.enrich.start()
+
+    def resume(self) -> None:
+        self.tabs.setCurrentWidget(self.enrich)
+        self.enrich.resume()
+
+    def verify(self) -> None:
+        self.tabs.setCurrentWidget(self.explore)
+        self.explore.verify()
+
+    def _begin(self) -> None:
+        self.tabs.setCurrentWidget(self.explore if self._session.model else self.setup)
+        self._turn_page()
+
+    def _offer_pages(self) -> None:
+        has_model = self._session.model is not None
+        for page in (self.modes, self.explore):
+            self.tabs.setTabEnabled(self.tabs.indexOf(page), has_model)
+        self.sliders.setVisible(has_model and not self._session.setting_up)
+
+    def _turn_page(self) -> None:
+        session, page = self._session, self.tabs.currentWidget()
+        session.setting_up = page is self.setup
+        if session.setting_up:
+            self.sliders.pause()
+            session.survey()
+        session.show_mode(self.modes.chosen if page is self.modes and session.model else None)
+        self._offer_pages()

@@ -1,0 +1,119 @@
+"""The parts of the set-up form: a card for each parameter, expression and quantity, and the accuracy."""
+
+from collections.abc import Callable
+from dataclasses import fields
+
+from PySide6.QtWidgets import QFormLayout, QLayout, QLineEdit, QWidget
+
+from pgdfoam.study import METHODS, QUANTITY_KEYS, Classic, Enrichment
+from pgdfoam.study.schema import CRITERIA
+from pgdfoam_gui.document import Key
+from pgdfoam_gui.panel.form import Form, as_count, as_number, as_text
+from pgdfoam_gui.widgets import STRETCH, Label, boxed, column, row, small_button
+
+Action = Callable[[], object]
+
+QUANTITY_TITLES = {kind: kind.replace("_", " ").capitalize() for kind in QUANTITY_KEYS}
+_DRIVES = {
+    "scale": "{}: factor on the case's own velocity",
+    "value": "{}: velocity [m/s]",
+    "normal": "{}: speed along the outward normal [m/s]",
+    "viscosity": "Kinematic viscosity [m²/s]",
+    "force": "Body force per unit mass [m/s²]",
+}
+_METHODS = {
+    "auto": "Automatic (recommended)",
+    "accelerated": "Accelerated: the fastest",
+    "classic": "Classic: the paper's Algorithm 1",
+    "sampled": "Sampled: any steady case",
+}
+_CLASSIC = {
+    "amplitude_tolerance": "Mode amplitude",
+    "pressure_amplitude_tolerance": "Pressure amplitude",
+    "increment_tolerance": "Increment",
+    "residual_tolerance": "Residual",
+    "max_alternations": "Most alternations",
+}
+
+
+def _card(head: QWidget, remove: Action, *body: QWidget | QLayout, note: str = "") -> QWidget:
+    top = row(head, Label(note, "hint"), small_button("✕", remove, "Remove"))
+    top.setStretch(0, 1)
+    return boxed(column(top, *body, margin=8), "card")
+
+
+def parameter_card(form: Form, name: str, remove: Action) -> QWidget:
+    key = ("parameters", name)
+    limits = row("From", form.line((*key, "min")), "to", form.line((*key, "max")))
+    limits.addWidget(form.switch((*key, "scale"), "Log scale", "log"))
+    looks = row(
+        "Label", form.line((*key, "label"), as_text, name), "Unit", form.line((*key, "unit"), as_text)
+    )
+    looks.setStretch(1, 2)
+    looks.setStretch(3, 1)
+    return _card(Label(name, "heading", wrap=True), remove, limits, form.message(*key), looks)
+
+
+def drive_card(form: Form, key: Key, remove: Action) -> QWidget:
+    title = _DRIVES.get(key[-1], key[-1]).replace("{}", key[1])
+    tip = "An expression in the parameters and x, y, z."
+    if key[-1] == "normal":
+        tip += " Suction is positive, blowing negative."
+    edit = form.triple(key, str) if key[-1] in ("value", "force") else form.line(key, str, tip=tip)
+    return _card(Label(title, wrap=True), remove, edit, form.message(*key[:2]))
+
+
+def quantity_card(
+    form: Form, name: str, patches: list[str], remove: Action, rename: Callable[[str], object]
+) -> QWidget:
+    key, kind = ("quantities", name), str(form.document.get("quantities", name, "type"))
+    title = QLineEdit(name)
+    title.editingFinished.connect(lambda: rename(title.text().strip()))
+    layout = QFormLayout()
+    for entry in QUANTITY_KEYS.get(kind, ()):
+        place = (*key, entry)
+        widget: QWidget
+        if entry == "patches":
+            widget = form.several(place, patches)
+        elif entry in ("direction", "point"):
+            widget = form.triple(place, as_number)
+        elif entry == "field":
+            widget = form.line(place, as_text, "Ux, Uy, Uz, U, p, k, …")
+        else:
+            widget = form.choice(place, [(patch, patch) for patch in patches])
+        layout.addRow("Point [m]" if entry == "point" else entry.capitalize(), widget)
+    return _card(title, remove, layout, form.message(*key), note=QUANTITY_TITLES.get(kind, kind))
+
+
+def density_row(form: Form) -> QLayout:
+    key = ("flow", "density")
+    edit = form.line(key, hint="optional: gives Pa and N")
+    return column(row("Density [kg/m³]", edit), form.message(*key))
+
+
+def accuracy_card(form: Form) -> QWidget:
+    layout, defaults = QFormLayout(), Enrichment()
+    tip = "The relative L2 error of U and of p, the worst over the range."
+    layout.addRow(
+        "Tolerance", form.line(("enrichment", "tolerance"), hint=f"{defaults.tolerance:g}", tip=tip)
+    )
+    layout.addRow(form.message("enrichment", "tolerance"))
+    methods = [(name, _METHODS.get(name, name)) for name in METHODS]
+    layout.addRow("Method", form.choice(("enrichment", "method"), methods, defaults.method))
+    layout.addRow("Most modes", form.line(("enrichment", "max_modes"), as_count, str(defaults.max_modes)))
+    layout.addRow(form.message("enrichment"))
+    return boxed(column(layout, margin=8), "card")
+
+
+def classic_card(form: Form) -> QWidget:
+    layout, key = QFormLayout(), ("enrichment", "classic")
+    criteria = [(name, name) for name in CRITERIA]
+    layout.addRow("Amplitude criterion", form.choice((*key, "criterion"), criteria, Classic().criterion))
+    for entry in fields(Classic):
+        if entry.name != "criterion":
+            read = as_count if entry.type is int else as_number
+            hint = "the tolerance" if entry.default is None else f"{entry.default:g}"
+            layout.addRow(_CLASSIC.get(entry.name, entry.name), form.line((*key, entry.name), read, hint))
+            layout.addRow(form.message(*key, entry.name))
+    note = Label("The paper's tolerances. Only the classic method uses them.", "hint", wrap=True)
+    return boxed(column(note, layout, STRETCH, margin=8), "card")

@@ -1,0 +1,214 @@
+"""The Set up page: the study as a form."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtWidgets import QHeaderView, QMenu, QPlainTextEdit, QTreeWidgetItem, QWidget
+
+from pgdfoam.errors import PgdfoamError
+from pgdfoam.study import MAX_PARAMETERS, Problem
+from pgdfoam_gui.document import StudyDocument
+from pgdfoam_gui.engine import Engine
+from pgdfoam_gui.panel import cards
+from pgdfoam_gui.panel.additions import ParameterDialog, add_quantity
+from pgdfoam_gui.panel.form import Form
+from pgdfoam_gui.session import Session
+from pgdfoam_gui.widgets import (
+    STRETCH,
+    Fold,
+    Item,
+    Label,
+    Message,
+    boxed,
+    button,
+    column,
+    fit_rows,
+    row,
+    scrolling,
+    set_tip,
+    table,
+)
+
+
+def usable_patches(session: Session) -> list[str]:
+    mesh = session.facts.mesh if session.facts else session.mesh
+    return [patch.name for patch in mesh.patches if patch.size and patch.type != "empty"] if mesh else []
+
+
+def study_problems(session: Session) -> list[Problem]:
+    patches = usable_patches(session) if session.facts else None
+    return session.document.problems(patches) if session.document else []
+
+
+class SetupPage(QWidget):
+    start_asked = Signal()
+
+    def __init__(self, session: Session, engine: Engine) -> None:
+        super().__init__()
+        self._session, self._engine = session, engine
+        self.form: Form | None = None
+        self.advanced: Fold | None = None
+        self.area = scrolling()
+        self.state = Label("", "hint", wrap=True)
+        self.save_button = button("Save", self.save, "Write the study file")
+        self.start_button = button("Start enrichment", self.start_asked.emit, role="primary")
+        footer = row(self.state, self.save_button, self.start_button, margin=10)
+        footer.setStretch(0, 1)
+        self.setLayout(column(self.area, footer))
+        session.study_replaced.connect(self._rebuild)
+        session.study_edited.connect(self._check)
+        session.view_changed.connect(self._follow_patch)
+        engine.activity_changed.connect(self._check)
+        self._rebuild()
+
+    def save(self) -> bool:
+        try:
+            self._session.save_study()
+        except PgdfoamError as error:
+            self._session.failed.emit(str(error))
+            return False
+        return True
+
+    def _rebuild(self) -> None:
+        session, place = self._session, self.area.verticalScrollBar().value()
+        self.form = Form(session.document, session.study_edited.emit) if session.document else None
+        parts = [*self._case_part(), *(self._study_part(self.form) if self.form else self._stored_study())]
+        # The old form may be in the middle of one of its own signals.
+        if old := self.area.takeWidget():
+            old.setParent(self)
+            old.deleteLater()
+        self.area.setWidget(boxed(column(*parts, margin=10)))
+        self._check()
+        QTimer.singleShot(0, self, lambda: self.area.verticalScrollBar().setValue(place))
+
+    def _case_part(self) -> list[Item]:
+        session, facts = self._session, self._session.facts
+        self.case_message = Message()
+        self.patches = table(["Patch", "Condition on U" if facts else "Type", "Speed [m/s]"])
+        self.patches.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        mesh = facts.mesh if facts else session.mesh
+        for patch in mesh.patches if mesh else ():
+            if patch.name in usable_patches(session):
+                speed = facts.speeds.get(patch.name) if facts else None
+                kind = facts.velocity_types[patch.name] if facts else patch.type
+                QTreeWidgetItem(self.patches, [patch.name, kind, f"{speed:.3g}" if speed else ""])
+        fit_rows(self.patches, 6)
+        self._follow_patch()
+        self.patches.currentItemChanged.connect(
+            lambda item: session.light_patch(item.text(0) if item else "")
+        )
+        again = button("Read again", session.survey_again, "Read the case again, after you have changed it")
+        again.setEnabled(bool(facts or session.case_trouble))
+        size = Label(
+            f"{mesh.n_cells:,} cells, {'3D' if mesh.flat_axis is None else '2D'}" if mesh else "", "hint"
+        )
+        parts: list[Item] = [row(Label("Case", "heading"), size, STRETCH, again), self.case_message]
+        self._case_text = (
+            ("Reading the case…", "info")
+            if session.surveying
+            else (session.case_trouble, "error")
+            if session.case_trouble
+            else ("\n".join(facts.notices if facts else []), "warning")
+        )
+        return [*parts, self.patches] if mesh else parts
+
+    def _stored_study(self) -> list[Item]:
+        if not self._session.model:
+            return [STRETCH]
+        text = QPlainTextEdit(self._session.model.study_text)
+        text.setReadOnly(True)
+        note = "This model came without its study file, so it cannot be enriched here. It was built from:"
+        return [Label(note, "info", wrap=True), text]
+
+    def _study_part(self, form: Form) -> list[Item]:
+        document, patches = form.document, usable_patches(self._session)
+        names = document.names("parameters")
+        self.add_parameter = button("Add parameter…", self._ask_for_parameter)
+        self.add_parameter.setEnabled(bool(patches) and len(names) < MAX_PARAMETERS)
+        self.add_quantity = button("Add quantity", lambda: None)
+        self.add_quantity.setEnabled(bool(patches))
+        menu = QMenu(self.add_quantity)
+        for kind, title in cards.QUANTITY_TITLES.items():
+            menu.addAction(title, self._changing(add_quantity, self._session, kind, patches))
+        self.add_quantity.setMenu(menu)
+        unfolded = bool(self.advanced and self.advanced.toggle.isChecked())
+        self.advanced = Fold("Advanced", cards.classic_card(form))
+        self.advanced.toggle.setChecked(unfolded)
+        return [
+            form.message(),
+            row(Label("Parameters", "heading"), STRETCH, self.add_parameter),
+            form.message("parameters"),
+            *(
+                cards.parameter_card(form, name, self._changing(document.remove_parameter, name))
+                for name in names
+            ),
+            Label("What they drive", "heading"),
+            *(
+                cards.drive_card(form, key, self._changing(document.remove_drive, key))
+                for key in document.drives()
+            ),
+            row(Label("Quantities", "heading"), STRETCH, self.add_quantity),
+            *(
+                cards.quantity_card(
+                    form,
+                    name,
+                    patches,
+                    self._changing(document.remove, ("quantities", name)),
+                    partial(self._rename, document, name),
+                )
+                for name in document.names("quantities")
+            ),
+            cards.density_row(form),
+            Label("Accuracy", "heading"),
+            cards.accuracy_card(form),
+            self.advanced,
+            STRETCH,
+        ]
+
+    def _changing(self, change: Callable[..., object], *arguments: object) -> Callable[[], None]:
+        """An action that changes which fields the form has."""
+
+        def act() -> None:
+            change(*arguments)
+            self._session.study_replaced.emit()
+
+        return act
+
+    def _rename(self, document: StudyDocument, old: str, new: str) -> None:
+        names = document.names("quantities")
+        if new == old or old not in names or not document.names("quantities", old):
+            return
+        if new and new not in names:
+            self._changing(document.rename, ("quantities", old), new)()
+        elif self.form:
+            self.form.messages["quantities", old].say("Give a name that no other quantity has.")
+
+    def _ask_for_parameter(self) -> None:
+        self.dialog = ParameterDialog(self._session, usable_patches(self._session), self)
+        self.dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.dialog.accepted.connect(self._session.study_replaced)
+        self.dialog.open()
+
+    def _follow_patch(self) -> None:
+        with QSignalBlocker(self.patches):
+            for item in self.patches.findItems(self._session.patch, Qt.MatchFlag.MatchCaseSensitive):
+                self.patches.setCurrentItem(item)
+
+    def _check(self) -> None:
+        document, problems = self._session.document, study_problems(self._session)
+        self.case_message.say(*self._case_text)
+        if self.form:
+            self.form.show_problems(problems)
+        if self.advanced and self.form and any("classic" in problem.key for problem in problems):
+            self.advanced.toggle.setChecked(True)
+        self.save_button.setEnabled(document is not None)
+        self.start_button.setEnabled(bool(document) and not problems and not self._engine.solving)
+        if problems:
+            self.state.setText(f"{len(problems)} to mend, in red")
+        elif document:
+            saved = document.path.exists() and not document.modified
+            self.state.setText(f"{document.path.name}: {'saved' if saved else 'not saved'}")
+        else:
+            self.state.clear()
+        set_tip(self.state, str(document.path) if document else "")

@@ -1,0 +1,87 @@
+"""The actors of one viewport."""
+
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
+
+from pgdfoam.arrays import Floats
+from pgdfoam_gui.scene.geometry import Geometry, Part
+from pgdfoam_gui.style import GREY, INK, ORANGE
+
+SHOWN = "shown"  # the name of the array that colours a part
+
+
+class Pane:
+    def __init__(self, renderer: Any, palette: pv.LookupTable) -> None:
+        self.renderer = renderer
+        self.polygons = pv.PolyData()
+        self._part: Part | None = None
+        self._coloured = self._actor("white")
+        self._hull, self._edges = self._actor("#9fb0c3"), self._actor(GREY)
+        self._patch, self._outline = self._actor(ORANGE), self._actor(ORANGE, width=5)
+        self._lines = self._actor(INK, width=1.4)
+        mapper = self._coloured.GetMapper()
+        mapper.SetLookupTable(palette)
+        mapper.UseLookupTableScalarRangeOn()
+        mapper.SetScalarModeToUseCellData()
+        mapper.ScalarVisibilityOn()
+        for actor in (self._coloured, self._patch):
+            actor.GetProperty().SetAmbient(0.6)
+            actor.GetProperty().SetDiffuse(0.4)
+        for actor in (self._edges, self._outline, self._lines):
+            actor.GetProperty().LightingOff()
+
+    def _actor(self, colour: str, width: float = 1.0) -> vtkActor:
+        mapper, actor = vtkPolyDataMapper(), vtkActor()
+        mapper.ScalarVisibilityOff()
+        actor.SetMapper(mapper)
+        actor.GetProperty().SetColor(pv.Color(colour).float_rgb)
+        actor.GetProperty().SetLineWidth(width)
+        actor.VisibilityOff()
+        self.renderer.AddActor(actor)
+        return actor
+
+    @property
+    def streamlines(self) -> pv.PolyData | None:
+        return pv.wrap(self._lines.GetMapper().GetInput()) if self._lines.GetVisibility() else None
+
+    @property
+    def lit_faces(self) -> int:
+        return self._patch.GetMapper().GetInput().GetNumberOfCells() if self._patch.GetVisibility() else 0
+
+    def show_shape(self, geometry: Geometry | None, hull: bool = False, patch: str = "") -> None:
+        """The sharp edges; with `hull` the boundary as glass too, and one patch lit."""
+        flat = geometry is not None and geometry.mesh.flat_axis is not None
+        lit = geometry.patch(patch) if geometry and hull and patch in geometry.mesh.rows else (None, None)
+        _put(self._edges, geometry.edges if geometry else None)
+        _put(self._hull, geometry.surface.polygons if geometry and hull else None)
+        _put(self._patch, lit[0])
+        _put(self._outline, lit[1])
+        self._hull.GetProperty().SetOpacity(0.25)
+        self._hull.GetProperty().SetLighting(not flat)
+        self._outline.GetProperty().SetLineWidth(8 if flat else 3)  # a 2D patch is seen edge on
+        self._lines.GetProperty().SetColor(pv.Color("white" if flat else INK).float_rgb)
+
+    def show_part(self, part: Part | None, shaded: bool = False, opacity: float = 1.0) -> None:
+        if part is not self._part:
+            self._part, self.polygons = part, pv.PolyData()
+            if part and len(part.cells):
+                self.polygons.CopyStructure(part.polygons)
+                self.polygons.cell_data[SHOWN] = np.zeros(len(part.cells))
+        _put(self._coloured, self.polygons if self.polygons.n_cells else None)
+        self._coloured.GetProperty().SetLighting(shaded)  # unlit, colours match the legend exactly
+        self._coloured.GetProperty().SetOpacity(opacity)
+
+    def colour(self, scalars: Floats) -> None:
+        if len(scalars):
+            self.polygons.cell_data[SHOWN][:] = scalars
+
+    def show_streamlines(self, lines: pv.PolyData | None) -> None:
+        _put(self._lines, lines)
+
+
+def _put(actor: vtkActor, data: pv.PolyData | None) -> None:
+    actor.SetVisibility(data is not None)
+    actor.GetMapper().SetInputDataObject(pv.PolyData() if data is None else data)

@@ -1,0 +1,233 @@
+"""What is open and what is chosen. The panel and the 3D view both show this, and never talk to each other."""
+
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from pgdfoam.errors import InputError, PgdfoamError
+from pgdfoam.model import Flow, Mesh, Model, load
+from pgdfoam_gui.document import StudyDocument
+from pgdfoam_gui.surveyor import CaseFacts
+from pgdfoam_gui.tasks import Child, Worker
+
+_WATCH_MS = 500
+
+
+class Session(QObject):
+    opened = Signal(Path)
+    emptied = Signal()
+    study_replaced = Signal()  # or its case has been read
+    study_edited = Signal()
+    model_changed = Signal()
+    values_changed = Signal()
+    view_changed = Signal()
+    failed = Signal(str)
+    told = Signal(str)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._surveyor = Child(self)
+        self._surveyor.ended.connect(self._take_survey)
+        self._scratch = tempfile.TemporaryDirectory(prefix="pgdfoam-app-")
+        self.scratch = Path(self._scratch.name)
+        self._loader = Worker(self)
+        self._loader.failed.connect(self.failed)
+        self._watch = QTimer(self)
+        self._watch.timeout.connect(self.follow_model)
+        self._watch.start(_WATCH_MS)
+        self.setting_up = False
+        self._forget()
+
+    def _forget(self) -> None:
+        self.document: StudyDocument | None = None
+        self.facts: CaseFacts | None = None
+        self.case_trouble = ""
+        self.model: Model | None = None
+        self.model_path: Path | None = None
+        self.values: dict[str, float] = {}
+        self.pinned: dict[str, float] | None = None
+        self.reference: Flow | None = None  # simpleFoam's own flow, from the last verification
+        self.display = "flow"  # or beside, difference, error
+        self.mode: int | None = None  # the spatial mode on show in place of the flow
+        self.patch = ""
+        self._bare_case: Path | None = None
+        self._stamp: tuple[int, ...] | None = None
+
+    @property
+    def mesh(self) -> Mesh | None:
+        if self.facts and (self.setting_up or not self.model):
+            return self.facts.mesh
+        return self.model.mesh if self.model else None
+
+    @property
+    def surveying(self) -> bool:
+        return self._surveyor.running
+
+    @property
+    def loading(self) -> bool:
+        return self._loader.busy
+
+    def open(self, path: Path) -> None:
+        """Open a model, a study or a case. If that fails, what is open stays open."""
+        path = path.absolute()
+        if path.suffix in (".foam", ".OpenFOAM"):
+            path = path.parent
+        if path.suffix == ".toml" or (path / "pgd.toml").is_file():
+            document = StudyDocument.read(path / "pgd.toml" if path.is_dir() else path)
+            self._begin(path, document, _usual_model(document.path))
+        elif (path / "system").is_dir():
+            self._begin(path, None, _usual_model(path / "pgd.toml"), bare_case=path)
+        elif path.is_dir():
+            raise InputError(
+                f"{path}: is no OpenFOAM case. Choose the folder that holds 0, constant and system."
+            )
+        else:
+            stamp = _stamp(path)
+            self._loader.cancel()
+            self._loader.submit("open", lambda: load(path), lambda model: self._open_model(model, stamp))
+
+    def _open_model(self, model: Model, stamp: tuple[int, ...] | None) -> None:
+        assert model.path
+        try:
+            document = StudyDocument.read((model.path.parent / model.study_file).resolve())
+        except PgdfoamError:
+            document = None  # a model that was sent on its own
+        self._begin(model.path, document, model.path, model=model)
+        self._stamp = stamp
+
+    def _begin(
+        self,
+        path: Path,
+        document: StudyDocument | None,
+        model_path: Path,
+        bare_case: Path | None = None,
+        model: Model | None = None,
+    ) -> None:
+        self.emptied.emit()
+        self._surveyor.end()
+        self._loader.cancel()
+        self._forget()
+        self.document, self.model_path, self._bare_case = document, model_path, bare_case
+        self._take_model(model)
+        self.study_replaced.emit()
+        self.opened.emit(path)
+        if model is None:
+            self.survey()
+            self.follow_model()
+
+    def survey(self) -> None:
+        """Read the case, unless that is done or under way."""
+        case = self.document.case if self.document else self._bare_case
+        if case and not (self.facts or self.case_trouble or self.surveying):
+            self._surveyor.start("pgdfoam_gui.surveyor", case, self.scratch / "case")
+            self.study_replaced.emit()
+
+    def survey_again(self) -> None:
+        self._surveyor.end()
+        self.facts, self.case_trouble = None, ""
+        self.survey()
+
+    def _take_survey(self, status: int) -> None:
+        if self._surveyor.stop_asked:
+            return
+        if status:
+            self.case_trouble = self._surveyor.last_words
+        else:
+            self.facts = CaseFacts.read(self.scratch / "case")
+            if self._bare_case and not self.document:
+                self.document = StudyDocument(self._bare_case / "pgd.toml", self.facts.draft, saved=False)
+        self.study_replaced.emit()
+        self.view_changed.emit()
+
+    def save_study(self, path: Path | None = None) -> None:
+        """Write the edits, or, if there are none, take up those made in another editor."""
+        assert self.document
+        if path is None and not self.document.modified and self.document.changed_on_disk:
+            self.document = StudyDocument.read(self.document.path)
+        else:
+            self.document.save(path)
+        self.study_replaced.emit()
+
+    def follow_model(self, again: bool = False) -> None:
+        """Load the model file if it has been replaced."""
+        path = self.model_path
+        stamp = _stamp(path) if path else None
+        if path and stamp and (again or stamp != self._stamp):
+            self._stamp = stamp
+            self._loader.submit("follow", lambda: load(path), self._take_model)
+
+    def await_model(self, path: Path) -> None:
+        """Show no model until a new one is written there."""
+        self._loader.cancel()
+        self.model_path, self._stamp = path, _stamp(path)
+        self._take_model(None)
+
+    def _take_model(self, model: Model | None) -> None:
+        earlier, self.model = self.model, model
+        if model and earlier and model.fingerprint == earlier.fingerprint:
+            model.mesh = earlier.mesh  # so that the view keeps its geometry
+        else:
+            self.pinned, self.reference, self.display = None, None, "flow"
+        if model:
+            self.values = self._clipped(model.midpoint | self.values)
+        if self.mode is not None:
+            self.mode = min(self.mode, model.n_modes - 1) if model else None
+        self.model_changed.emit()
+        self.view_changed.emit()
+
+    def _clipped(self, values: Mapping[str, float]) -> dict[str, float]:
+        parameters = self.model.parameters if self.model else ()
+        return {item.name: min(max(float(values[item.name]), item.min), item.max) for item in parameters}
+
+    def move(self, values: Mapping[str, float]) -> None:
+        """Set some parameters. Unknown names are ignored."""
+        moved = self._clipped(self.values | dict(values))
+        if self.model and moved != self.values:
+            self.values = moved
+            if self.display == "error":
+                self.show("flow")  # the error is known at one point only
+            self.values_changed.emit()
+
+    def show(self, display: str) -> None:
+        if display == "error" and self.reference:
+            self.move(self.reference.values)
+        self.display = display
+        self.view_changed.emit()
+
+    def pin(self, pinned: bool) -> None:
+        self.pinned = dict(self.values) if pinned else None
+        self.show("beside" if pinned else "flow")
+
+    def show_mode(self, mode: int | None) -> None:
+        self.mode = mode
+        self.view_changed.emit()
+
+    def light_patch(self, patch: str) -> None:
+        self.patch = patch
+        self.view_changed.emit()
+
+    def report_written(self, path: Path) -> None:
+        doubt = (
+            " The model has not met its tolerance." if self.model and not self.model.record.converged else ""
+        )
+        self.told.emit(f"Wrote {path}.{doubt}")
+
+    def close(self) -> None:
+        self._watch.stop()
+        self._surveyor.end()
+        self._loader.close()
+        self._scratch.cleanup()
+
+
+def _usual_model(study: Path) -> Path:
+    return study.with_name(f"{study.resolve().parent.name if study.stem == 'pgd' else study.stem}.pgd")
+
+
+def _stamp(path: Path) -> tuple[int, ...] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_mtime_ns, status.st_size

@@ -1,0 +1,62 @@
+"""What a window shows while nothing is open."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QLabel, QWidget
+
+from pgdfoam.examples import list_examples
+from pgdfoam_gui.recent import recent_paths
+from pgdfoam_gui.style import ICON
+from pgdfoam_gui.widgets import STRETCH, Label, boxed, button, column, row, scrolling
+
+
+def example_titles() -> dict[str, str]:
+    """By name: the heading of each example's README."""
+    titles = {}
+    for name, folder in list_examples().items():
+        readme = folder / "README.md"
+        titles[name] = readme.read_text("utf-8").partition("\n")[0].lstrip("# ") if readme.is_file() else name
+    return dict(sorted(titles.items(), key=lambda entry: entry[0] != "s_bend"))
+
+
+class Welcome(QWidget):
+    def __init__(
+        self,
+        choose_case: Callable[[], object],
+        choose_file: Callable[[], object],
+        open_example: Callable[[str], object],
+        open_path: Callable[[Path], object],
+    ) -> None:
+        super().__init__()
+        icon = QLabel()
+        icon.setPixmap(QIcon(str(ICON)).pixmap(56, 56))
+        self.case_button = button("Open an OpenFOAM case…", choose_case, role="primary")
+        self.examples = {
+            name: button(title, partial(open_example, name), role="choice")
+            for name, title in example_titles().items()
+        }
+        recent = [
+            button(path.name, partial(open_path, path), str(path), "choice") for path in recent_paths()[:4]
+        ]
+        page = boxed(
+            column(
+                row(icon, Label("pgdfoam", "title"), STRETCH),
+                Label(
+                    "Solve a steady OpenFOAM case over a range of parameters, and explore it with sliders.",
+                    wrap=True,
+                ),
+                row(self.case_button, button("Open a model or study…", choose_file)),
+                Label("Or drop one on this window.", "hint"),
+                Label(),
+                Label("Start from an example", "heading"),
+                *self.examples.values(),
+                *([Label(), Label("Recent", "heading"), *recent] if recent else []),
+                margin=20,
+            ),
+            "card",
+        )
+        page.setFixedWidth(420)
+        self.setLayout(column(scrolling(boxed(column(STRETCH, row(STRETCH, page, STRETCH), STRETCH)))))
