@@ -25,6 +25,10 @@ def reader(images: str) -> None:
     window.drag("Parameter1", 80)
     window.apply()
     window.photograph(f"{images}/paraview.png")
+    window.act(window.PANEL_BUTTON)
+    window.xdotool("search --sync --onlyvisible --name 'pgd.*pgdfoam' windowmove 0 0 windowsize 420 768")
+    window.idle(5)
+    window.photograph(f"{images}/paraview_panel.png")
 
 
 def enrichment(images: str, case: str) -> None:

@@ -28,24 +28,30 @@ class Stylist:
 
     def style(self, source: "ModelSource") -> bool:
         """Return whether anything was changed."""
-        model, proxy, changed = source.model, source.controls.proxy, False
-        if model is None or source.failed:
+        model, geometry, proxy, changed = source.model, source.geometry, source.controls.proxy, False
+        if model is None or geometry is None or source.failed:
             return False
         for view in registered("views"):
             flow, table = (view.FindRepresentation(proxy, port) for port in range(2))
-            if flow and view.IsA("vtkSMRenderViewProxy") and not flow.HasAnnotation(_MARK):
-                flow.SetAnnotation(_MARK, "coloured")
-                changed |= self._style_flow(source, model, wrap(flow), wrap(view))
+            if flow and view.IsA("vtkSMRenderViewProxy") and flow.GetAnnotation(_MARK) != geometry.bounds:
+                first = not flow.HasAnnotation(_MARK)
+                flow.SetAnnotation(_MARK, geometry.bounds)
+                changed |= self._style_flow(source, model, wrap(flow), wrap(view), first)
             if table and view.GetXMLName() == "XYChartView":
                 changed |= _style_chart(model, source.chart(model), table, view)
         if self._ranges and self._revision != source.revision:
             self._rescale(source, model)
         return changed
 
-    def _style_flow(self, source: "ModelSource", model: Model, display: Any, view: Any) -> bool:
-        if display.ColorArrayName.GetArrayName() or display.Representation != "Surface":
+    def _style_flow(self, source: "ModelSource", model: Model, display: Any, view: Any, first: bool) -> bool:
+        """Unless it is the `first` time, the source has turned to a model of another shape."""
+        if first and (display.ColorArrayName.GetArrayName() or display.Representation != "Surface"):
             return False
+        source.controls.proxy.MarkModified(None)
         view.Update()
+        if not first:
+            aim_camera(source, view)
+            return True
         # Outside a 3D volume the velocity is that of the cells at the wall, which says little.
         inside = source.output == "Slice" or model.mesh.flat_axis is not None
         self.colour(source, display, view, "U" if inside else "p")
@@ -67,7 +73,7 @@ class Stylist:
             bar.Title, bar.ComponentTitle = _plain(_titled(title, source.model.fields[name].unit)), ""
             bar.AutoOrient, bar.Orientation, bar.WindowLocation = 0, "Horizontal", "Lower Right Corner"
             bar.TitleFontSize = bar.LabelFontSize = 13
-            bar.LabelFormat = bar.RangeLabelFormat = "%.3g"
+            bar.LabelFormat, bar.AddRangeLabels = "%.3g", 0
             bar.AutomaticLabelFormat, bar.Visibility = 0, name == field
 
     def _rescale(self, source: "ModelSource", model: Model) -> None:

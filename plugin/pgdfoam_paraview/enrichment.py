@@ -59,7 +59,8 @@ class PGDEnrichment(ModelSource):
         super().__init__()
         self._run: Run | None = None
         self._complaint = ""
-        self._case = self._study = ""  # as last seen in their widgets
+        self._case: str | None = None  # as last seen in its widget; likewise the study
+        self._study = ""
         self._surveyor: Child | None = None
         self._survey: dict[str, Any] = {}
         self._waiting = False  # Enrich was pressed, and the case is still being read
@@ -88,7 +89,7 @@ class PGDEnrichment(ModelSource):
     @property
     def study(self) -> Path | None:
         name = self._study if self.controls.typed("StartFrom") == form.STUDY else self._case
-        return as_path(name)
+        return as_path(name or "")
 
     def expects_file(self) -> bool:
         return False

@@ -58,6 +58,11 @@ class Geometry:
         return volume_grid(self.mesh)
 
     @cached_property
+    def bounds(self) -> str:
+        """As text, to tell one mesh from another."""
+        return " ".join(f"{x:.3g}" for x in (*self.mesh.points.min(axis=0), *self.mesh.points.max(axis=0)))
+
+    @cached_property
     def thinnest_axis(self) -> int:
         if self.mesh.flat_axis is not None:
             return self.mesh.flat_axis

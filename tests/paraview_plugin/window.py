@@ -97,7 +97,7 @@ def idle(seconds=0.5):
     wait_until(lambda: time.monotonic() > end)
 
 
-def _xdotool(words):
+def xdotool(words):
     process = subprocess.Popen(["xdotool", *shlex.split(words)])
     wait_until(lambda: process.poll() is not None)
     idle()
@@ -105,18 +105,18 @@ def _xdotool(words):
 
 def arrange(pipeline_browser=True):
     """Fill a 1366 × 768 screen, and pull the dividers to give the Properties panel room."""
-    _xdotool("search --onlyvisible --name 'ParaView [0-9]' windowmove 0 0 windowsize 1366 768")
-    for start, *path in (["146 353", "146 320", "146 290"], ["295 440", "330 440", "400 440"]):
-        moves = "".join(f"mousemove {point} sleep .3 " for point in path)
-        _xdotool(f"mousemove {start} sleep .3 mousedown 1 sleep .3 {moves} mouseup 1")
+    xdotool("search --onlyvisible --name 'ParaView [0-9]' windowmove 0 0 windowsize 1366 768")
+    for start, *path in (["146 353", "146 320", "146 290"], ["295 440", "330 440", "420 440"]):
+        for words in (f"mousemove {start}", "mousedown 1", *(f"mousemove {at}" for at in path), "mouseup 1"):
+            xdotool(words)
     if not pipeline_browser:
         act(f"{MAIN}/pipelineBrowserDock/qt_dockwidget_closebutton")
 
 
 def scroll(notches):
-    _xdotool(f"mousemove 30 640 click --repeat {notches} --delay 50 5")
+    xdotool(f"mousemove 30 640 click --repeat {notches} --delay 50 5")
 
 
 def photograph(path):
-    _xdotool("mousemove 900 10")
+    xdotool("mousemove 900 10")
     subprocess.run(["import", "-window", "root", path], check=True)

@@ -1,0 +1,78 @@
+import json
+import shlex
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import pgdfoam
+from paraview_plugin.checks import assert_shows
+
+
+def is_running(process):
+    try:
+        return Path(f"/proc/{process}/stat").read_text().rpartition(") ")[2][0] != "Z"
+    except OSError:
+        return False
+
+
+def test_dragging_in_the_panel_moves_paraview_and_back(paraview, channel_model, tmp_path):
+    def script(python, report, model):
+        import json
+        import os
+        from pathlib import Path
+
+        from paraview import simple
+
+        from paraview_plugin import shown, window
+        from pgdfoam.link import Link
+
+        def slider():
+            return json.loads(Path(report).read_text())
+
+        def follows():
+            return abs(shown.numbers(reader)["jet"] - slider()["share"]) < 1e-9
+
+        os.environ.update(PGDFOAM_PYTHON=python, PANEL_REPORT=report)
+        reader, seen = simple.GetActiveSource(), []
+        window.act(window.PANEL_BUTTON)
+        window.wait_until(Path(report).exists)
+        window.idle(1)
+        at = slider()
+        window.xdotool(f"mousemove {at['x']} {at['y']} mousedown 1")
+        for offset in (-0.3, 0.4):  # the button stays down
+            window.xdotool(f"mousemove {round(at['x'] + offset * at['width'])} {at['y']}")
+            window.wait_until(lambda: (slider()["share"] - 0.5) * offset > 0.05 and follows())  # noqa: B023
+            seen.append((slider()["share"], reader.Parameter1, shown.everything(reader)))
+        window.xdotool("mouseup 1")
+        window.drag("Parameter1", 25)
+        window.apply()
+        window.wait_until(lambda: slider()["share"] == 0.25)
+        reader.TimeAxis = "jet"
+        window.wait_until(lambda: len(simple.GetTimeKeeper().TimestepValues) > 1)
+        window.act(f"{window.MAIN}/VCRToolbar/actionVCRLastFrame")
+        window.wait_until(lambda: slider()["share"] == 1)
+        window.xdotool(f"mousemove {round(at['x'] - 0.2 * at['width'])} {at['y']} click 1")
+        window.wait_until(lambda: slider()["share"] < 0.5 and follows())
+        seen.append((slider()["share"], simple.GetAnimationScene().AnimationTime, shown.everything(reader)))
+        # With no source, the button makes one, which shows whatever model the panel turns to.
+        window.act(f"{window.PANEL}/Delete")
+        window.act(window.PANEL_BUTTON)
+        reader = simple.GetActiveSource()
+        Link(Path(slider()["link"])).send(model=model, values={"jet": 0.75})
+        window.wait_until(lambda: shown.numbers(reader).get("jet") == 0.75 and shown.table(reader))
+        return [*seen, (0.75, reader.Parameter1, shown.everything(reader))]
+
+    python, report = tmp_path / "python", tmp_path / "panel.json"
+    watched = shlex.join([sys.executable, "-P", str(Path(__file__).with_name("watched_panel.py"))])
+    python.write_text(f'#!/bin/sh\nexec {watched} "$@"\n')
+    python.chmod(0o755)
+    seen = paraview.window(script, python, report, channel_model, model=channel_model)
+    for share, in_paraview, shown in seen:
+        assert in_paraview == pytest.approx(share)
+        assert_shows(shown, pgdfoam.load(channel_model), jet=share)
+    deadline = time.monotonic() + 60
+    while is_running(json.loads(report.read_text())["process"]):
+        assert time.monotonic() < deadline, "the panel outlives ParaView"
+        time.sleep(0.1)
