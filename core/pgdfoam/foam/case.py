@@ -1,12 +1,14 @@
 """A case in the one plain form that the engine works with."""
 
 import hashlib
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from pgdfoam.arrays import Floats
 from pgdfoam.foam import dictionaries
 from pgdfoam.foam.dictionaries import Dictionary
 from pgdfoam.foam.field_file import FieldFile
@@ -19,8 +21,26 @@ OPTION_FILES = ("constant/fvOptions", "system/fvOptions")
 SOURCE_FILES = (*OPTION_FILES, "constant/fvModels", "system/fvConstraints", "constant/MRFProperties")
 
 # Pressure conditions that leave its level open.
-_FLOATING = {"zeroGradient", "fixedGradient", "fixedFluxPressure", "fixedFluxExtrapolatedPressure", "slip"}
-_CONSTRAINTS = {"empty", "wedge", "symmetry", "symmetryPlane", "cyclic", "cyclicAMI", "cyclicACMI"}
+_FLOATING = {
+    "zeroGradient",
+    "fixedGradient",
+    "fixedFluxPressure",
+    "fixedFluxExtrapolatedPressure",
+    "slip",
+    "uniformFixedGradient",
+}
+CONSTRAINTS = {
+    "empty",
+    "wedge",
+    "symmetry",
+    "symmetryPlane",
+    "cyclic",
+    "cyclicAMI",
+    "cyclicACMI",
+    "cyclicSlip",
+    "cyclicPeriodicAMI",
+    "nonuniformTransformCyclic",
+}
 
 
 @dataclass(eq=False)
@@ -55,18 +75,36 @@ class Case:
         return "Newtonian" if name == "constant" else str(name)
 
     @cached_property
+    def stress_model(self) -> tuple[str, str]:
+        """Such as (laminar, Stokes) or (RAS, kEpsilon)."""
+        turbulence = self.dictionary(*TURBULENCE_FILES)
+        kind = turbulence.get("simulationType", "laminar")
+        section = turbulence.get(kind, {})
+        return kind, section.get(f"{kind}Model", section.get("model", "Stokes"))
+
+    @property
+    def has_viscous_stress(self) -> bool:
+        """Whether the stress on a wall follows from nu, nut and U."""
+        return self.stress_model[0] == "RAS" or self.stress_model[1] == "Stokes"
+
+    @cached_property
     def viscosity(self) -> float | None:
         """The kinematic viscosity of a Newtonian fluid."""
         if self.viscosity_model != "Newtonian":
             return None
-        return dictionaries.number(self.dictionary(self.transport_file)["nu"])
+        return float(self.dictionary(self.transport_file)["nu"])
+
+    @cached_property
+    def foundation(self) -> bool:
+        """Whether openfoam.org's solver read it: only openfoam.com's names a release such as 1912."""
+        return bool(re.match(r"(dev|\d\d?)\b", self.version))
 
     @cached_property
     def closed(self) -> bool:
         """Whether no boundary fixes the pressure's level."""
         pressure = self.fields["p"]
         return all(
-            patch.type in _CONSTRAINTS or pressure.condition(patch.name) in _FLOATING or not patch.size
+            patch.type in CONSTRAINTS or pressure.condition(patch.name) in _FLOATING or not patch.size
             for patch in self.mesh.patches
         )
 
@@ -79,6 +117,12 @@ class Case:
         for path in sorted(self.files):
             digest.update(path.encode() + self.files[path])
         return digest.hexdigest()
+
+    def fix_velocity(self, patch: str, values: Floats) -> None:
+        """Replace a patch's condition for U by these values."""
+        field = self.fields["U"]
+        field.patches[patch] = {"type": b"fixedValue", "value": field.encode(values)}
+        self.files["0/U"] = field.serialise("U")
 
     def write(self, folder: Path) -> None:
         for path, content in self.files.items():

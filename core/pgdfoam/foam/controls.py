@@ -2,7 +2,9 @@
 
 from copy import deepcopy
 
-from pgdfoam.foam.dictionaries import Dictionary, look_up
+from pgdfoam.foam.dictionaries import Dictionary, look_up, words
+
+_STRESS = "div((nuEff*dev2(T(grad(U)))))"
 
 
 def control_dict(libraries: Dictionary, iterations: int, write_interval: int) -> Dictionary:
@@ -23,7 +25,44 @@ def control_dict(libraries: Dictionary, iterations: int, write_interval: int) ->
     }
 
 
-def steady_solution() -> Dictionary:
+def make_steady(schemes: Dictionary, solution: Dictionary) -> list[str]:
+    """Change the user's fvSchemes and fvSolution to ones that run to a steady state. Returns notices."""
+    notices = []
+    if "steadyState" not in words(schemes.get("ddtSchemes", {}).get("default")):
+        notices.append("The case is transient. It is solved as steady, by SIMPLEC with a relaxation of 0.9.")
+        correctors = solution.get("PIMPLE", solution.get("PISO", {})).get("nNonOrthogonalCorrectors", 0)
+        solution.clear()
+        solution.update(_steady_solution())
+        solution["SIMPLE"]["nNonOrthogonalCorrectors"] = correctors
+        _steady_schemes(schemes)
+    divergences = schemes.setdefault("divSchemes", {})
+    if look_up(divergences, _STRESS) in (None, "none"):  # icoFoam has no such term, and OpenFOAM 2 another
+        divergences[_STRESS] = ("Gauss", "linear")
+    solution.setdefault("SIMPLE", solution.pop("PIMPLE", {}))
+    _run_to_the_end(solution)
+    return notices
+
+
+def _steady_schemes(schemes: Dictionary) -> None:
+    schemes["ddtSchemes"] = {"default": "steadyState"}
+    for term, scheme in schemes.get("divSchemes", {}).items():
+        if "(phi," in term and words(scheme)[0] == "Gauss":
+            schemes["divSchemes"][term] = ("bounded", *scheme)
+    laplacians = schemes.setdefault("laplacianSchemes", {})
+    if "laplacian(nu,U)" in laplacians:
+        laplacians.setdefault("laplacian(nuEff,U)", laplacians["laplacian(nu,U)"])
+    # SIMPLEC has terms that the transient solver has not.
+    for section, default in {
+        "gradSchemes": ("Gauss", "linear"),
+        "laplacianSchemes": laplacians.get("laplacian(nuEff,U)", ("Gauss", "linear", "corrected")),
+        "interpolationSchemes": "linear",
+        "snGradSchemes": "corrected",
+    }.items():
+        if schemes.setdefault(section, {}).get("default", "none") == "none":
+            schemes[section]["default"] = default
+
+
+def _steady_solution() -> Dictionary:
     """SIMPLEC settings for a case that has none for a steady run."""
     return {
         "solvers": {
@@ -35,18 +74,16 @@ def steady_solution() -> Dictionary:
     }
 
 
-def run_to_the_end(solution: Dictionary) -> Dictionary:
-    """The user's settings, less all that would stop the iterations short of a reference solution."""
-    solution = deepcopy(solution)
+def _run_to_the_end(solution: Dictionary) -> None:
+    """Remove all that would stop the iterations short of a reference solution, or hide U's residual."""
     for solver in solution.get("solvers", {}).values():
         if isinstance(solver, dict):
             solver["tolerance"] = min(solver.get("tolerance", 1e-6), 1e-13)
             solver["relTol"] = solver.get("relTol") or 0.01
     controls = solution["SIMPLE"]
-    for key in ("residualControl", "pRefPoint"):
+    for key in ("residualControl", "pRefPoint", "momentumPredictor", "frozenFlow"):
         controls.pop(key, None)
     controls.update(pRefCell=0, pRefValue=0)
-    return solution
 
 
 def more_relaxed(solution: Dictionary, fields: tuple[str, ...], caution: int) -> Dictionary:

@@ -1,6 +1,7 @@
 """OpenFOAM dictionaries as Python's, through foamlib."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from copy import deepcopy
 from functools import lru_cache
@@ -23,7 +24,8 @@ def parse(text: bytes) -> Dictionary:
 
 @lru_cache(maxsize=32)
 def _parsed(text: bytes) -> Dictionary:
-    entries: Any = FoamFile.loads(text)
+    with warnings.catch_warnings(action="ignore"):  # about spellings that OpenFOAM accepts
+        entries: Any = FoamFile.loads(text)
     return dict(entries) if isinstance(entries, Mapping) else {}
 
 
@@ -39,8 +41,16 @@ def _lines(entries: Mapping[str, Any], indent: bytes) -> bytes:
             body = _lines(value, indent + b"    ")
             text += b"%s%s\n%s{\n%s%s}\n" % (indent, key.encode(), indent, body, indent)
         else:
-            text += indent + FoamFile.dumps({key: value}, ensure_header=False).strip() + b"\n"
+            line = _plain_line if isinstance(value, str | int | float) else _line
+            text += indent + line(key, value)
     return text
+
+
+def _line(key: str, value: Any) -> bytes:
+    return FoamFile.dumps({key: value}, ensure_header=False).strip() + b"\n"
+
+
+_plain_line = lru_cache(maxsize=256, typed=True)(_line)  # each burst writes nearly the same controls
 
 
 def look_up(entries: Mapping[str, Any], name: str) -> Any:
@@ -56,10 +66,3 @@ def look_up(entries: Mapping[str, Any], name: str) -> Any:
 def words(entry: Any) -> list[str]:
     """An entry such as `bounded Gauss linear`, word by word."""
     return [str(word) for word in entry] if isinstance(entry, tuple | list) else [str(entry)]
-
-
-def number(entry: Any) -> float:
-    """A scalar in any spelling: bare, with dimensions, or with a name and dimensions."""
-    if isinstance(entry, tuple):
-        entry = entry[-1]
-    return float(getattr(entry, "value", entry))

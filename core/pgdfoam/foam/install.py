@@ -1,6 +1,7 @@
 """Finding OpenFOAM."""
 
 import os
+import re
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,12 @@ class Install:
     solver: tuple[str, ...]  # the command that runs a steady incompressible case
     environment: dict[str, str]
 
+    @property
+    def foundation(self) -> bool:
+        """Whether it is openfoam.org's, whose versions are 9, 10, ... and not v2312."""
+        numbered = re.fullmatch(r"dev|\d\d?", self.environment.get("WM_PROJECT_VERSION", ""))
+        return Path(self.solver[0]).name == "foamRun" or bool(numbered)
+
     def program(self, name: str) -> str:
         """A utility's path. The solver's own folder comes first, so that versions are never mixed."""
         folders = os.pathsep.join([str(Path(self.solver[0]).parent), self.environment.get("PATH", "")])
@@ -26,7 +33,8 @@ class Install:
 
 def find_install() -> Install:
     """The first OpenFOAM on `PATH`, so one that the user has sourced wins over the system's."""
-    environment = dict(os.environ)
+    environment = {**os.environ, "FOAM_FILEHANDLER": "uncollated"}
+    environment.pop("FOAM_ABORT", None)
     for folder in os.get_exec_path():
         # openfoam.org 11 and later keep a simpleFoam script that only points to foamRun.
         if runner := shutil.which("foamRun", path=folder):

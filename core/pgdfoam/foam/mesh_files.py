@@ -1,30 +1,63 @@
 """Reading and writing `constant/polyMesh`, in binary."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from foamlib import FoamFile
 from numpy.typing import NDArray
 
 from pgdfoam.foam.dictionaries import header
+from pgdfoam.foam.entries import HEADER_BYTES, find_header, read_entries, without_comments
 from pgdfoam.model import Mesh, Patch
 
 ARRAY_FILES = ("points", "faces", "owner", "neighbour")
+_LIST_START = re.compile(rb"(?:\s+|//[^\n]*)*+(\d+)\s*(\(?)")
 
 
-def read_list(path: Path) -> Any:
-    """The content of a file that holds a list and no keys."""
-    return FoamFile(path)[None]
+def is_binary(path: Path) -> bool:
+    """Whether a mesh file is in the form that `read_lists` takes."""
+    with path.open("rb") as file:
+        head = find_header(file.read(HEADER_BYTES))
+    return bool(head and b"binary" in head[0] and not re.search(rb"faceList|MSB|label=64|scalar=32", head[0]))
+
+
+def read_lists(path: Path) -> list[NDArray[Any]]:
+    """The lists of labels or of vectors in a binary file."""
+    data = path.read_bytes()
+    head = find_header(data)
+    if not head or b"binary" not in head[0]:
+        raise ValueError(f"{path.name} is not binary")
+    kind = np.dtype("(3,)<f8" if b"vectorField" in head[0] else "<i8" if b"label=64" in head[0] else "<i4")
+    lists, at = [], head.end()
+    while found := _LIST_START.match(data, at):
+        lists.append(np.frombuffer(data, kind, int(found[1]), found.end()))
+        at = found.end() + lists[-1].nbytes + len(found[2])
+    return lists
+
+
+def read_list(path: Path) -> NDArray[Any]:
+    (only,) = read_lists(path)
+    return only
+
+
+def _read_patches(path: Path) -> tuple[Patch, ...]:
+    text = without_comments(path.read_bytes())
+    patches = []
+    for name, entries in read_entries(
+        text[text.index(b"(", text.index(b"}")) + 1 : text.rindex(b")")]
+    ).items():
+        kind, partner = (entries.get(key, b"").decode().strip('" ') for key in ("type", "neighbourPatch"))
+        patches.append(
+            Patch(name.strip('"'), kind, int(entries["startFace"]), int(entries["nFaces"]), partner)
+        )
+    return tuple(patches)
 
 
 def read_mesh(folder: Path) -> Mesh:
-    """Read a mesh that `foamFormatConvert` has written in binary."""
-    offsets, labels = read_list(folder / "faces")
-    patches = tuple(
-        Patch(name, entry["type"], entry["startFace"], entry["nFaces"], entry.get("neighbourPatch", ""))
-        for name, entry in read_list(folder / "boundary")
-    )
+    """Read a mesh whose arrays are binary."""
+    offsets, labels = read_lists(folder / "faces")
+    patches = _read_patches(folder / "boundary")
     return Mesh(
         points=np.array(read_list(folder / "points"), dtype=float),
         face_offsets=np.array(offsets, dtype=np.int32),

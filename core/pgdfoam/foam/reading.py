@@ -1,18 +1,24 @@
 """Reading the user's case. OpenFOAM itself reads it, in a copy, and writes it back in one plain form."""
 
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
 
-from pgdfoam.errors import DivergenceError, InputError, SolverError
+from pgdfoam.errors import DivergenceError, InputError, PgdfoamError, SolverError
 from pgdfoam.foam.case import Case
-from pgdfoam.foam.field_file import COMPONENTS, FieldFile
+from pgdfoam.foam.entries import COMPONENTS
+from pgdfoam.foam.field_file import FieldFile
 from pgdfoam.foam.mesh_files import read_mesh
 from pgdfoam.foam.process import Runner, scratch_folder
 from pgdfoam.foam.staging import DICTIONARIES, stage
+from pgdfoam.foam.timeless import hold_still
 
 _MESH_EXTRAS = ("boundary", "cellZones", "faceZones", "pointZones")
+_ALWAYS_KEPT = ("coordinateSystems", "g", "hRef")
+# Their values come from files that the model need not carry.
+_FROM_FILES = (b"timeVaryingMappedFixedValue", b"fixedProfile")
 
 
 def read_case(source: Path, runner: Runner) -> Case:
@@ -20,25 +26,99 @@ def read_case(source: Path, runner: Runner) -> Case:
     with scratch_folder() as folder:
         try:
             notices = stage(source, folder, runner)
-            log = runner.run(runner.install.solver, folder, Path(runner.install.solver[0]).name)
+            version, written = _iterate_once(source, folder, runner)
+            if _simplify_conditions(written, folder, notices):
+                version, written = _iterate_once(source, folder, runner)
         except DivergenceError as error:
             raise DivergenceError(f"{source}: {error} Check that the case runs on its own.") from None
         except SolverError as error:
             raise InputError(f"{source}: {error}\nMend the case so that it runs on its own.") from None
-        written = {
-            path.name: FieldFile.parse(path.read_bytes())
-            for path in sorted((folder / "1").iterdir())
-            if path.name in ("phi", "nu") or (path.is_file() and (folder / "0" / path.name).exists())
-        }
+        except OSError as error:
+            raise PgdfoamError(
+                f"{source}: cannot be copied to {folder.parent}: {error.strerror}. Free some space, or set TMPDIR."
+            ) from None
         solved = ("U", "p", *(name for name in written if name not in ("U", "p", "phi")))
         paths = ["system/controlDict", *DICTIONARIES, *(f"constant/polyMesh/{name}" for name in _MESH_EXTRAS)]
         files = {path: (folder / path).read_bytes() for path in paths if (folder / path).is_file()}
         files |= {f"0/{name}": _conditions_only(written[name]).serialise(name) for name in solved}
-        version = re.search(r"^Build\s*:\s*(.*)$", log, re.M)
-        mesh = read_mesh(folder / "constant/polyMesh")
-        return Case(str(source), mesh, files, solved, written, notices, version[1].strip() if version else "")
+        files |= _files_named_in(files, folder)
+        try:
+            mesh = read_mesh(folder / "constant/polyMesh")
+        except (KeyError, ValueError) as error:
+            raise InputError(
+                f"{source}/constant/polyMesh: cannot be read ({error}). Rewrite it with renumberMesh -overwrite."
+            ) from None
+        return Case(str(source), mesh, files, solved, written, notices, version)
+
+
+def _iterate_once(source: Path, folder: Path, runner: Runner) -> tuple[str, dict[str, FieldFile]]:
+    """OpenFOAM's version, and the fields that it solves for."""
+    log = runner.run(runner.install.solver, folder, Path(runner.install.solver[0]).name)
+    if "Solving for" not in log:
+        raise PgdfoamError(
+            "The solver prints no residuals. Set SolverPerformance to 1 in OpenFOAM's DebugSwitches."
+        )
+    if "scalar=32" in log[: log.index("Solving for")]:
+        raise PgdfoamError("This OpenFOAM is of single precision. Source one of double precision.")
+    written = {}
+    for path in sorted((folder / "1").iterdir()):
+        if path.name in ("phi", "nu") or (path.is_file() and (folder / "0" / path.name).exists()):
+            try:
+                written[path.name] = FieldFile.parse(path.read_bytes())
+            except ValueError as error:
+                raise InputError(
+                    f"{source}/0/{path.name}: cannot be read as the solver rewrites it: {error}. "
+                    "Use simpler boundary conditions."
+                ) from None
+    version = re.search(r"^Build\s*:\s*(.*)$", log, re.M)
+    return version[1].strip() if version else "", written
+
+
+def _simplify_conditions(written: dict[str, FieldFile], folder: Path, notices: list[str]) -> bool:
+    """Make conditions constant in time and free of files. Returns whether the solver must evaluate them anew."""
+    rotating, changed = (folder / "constant/MRFProperties").exists(), False
+    for name, field in written.items():
+        for patch, entries in field.patches.items():
+            if entries["type"] in _FROM_FILES:
+                field.patches[patch] = {"type": b"fixedValue", "value": entries["value"]}
+            elif entries["type"] == b"noSlip" and rotating:
+                # A rotating zone moves its walls, and noSlip would not write their velocity.
+                entries.update(type=b"fixedValue", value=b"uniform (0 0 0)")
+                changed = True
+            elif held := hold_still(entries, f"0/{name}, patch '{patch}'"):
+                notices += held
+                changed = True
+    if changed:
+        for name, field in written.items():
+            (folder / "0" / name).write_bytes(field.serialise(name))
+        (folder / "0/phi").unlink()
+        shutil.rmtree(folder / "1")
+    return changed
 
 
 def _conditions_only(field: FieldFile) -> FieldFile:
     components = COMPONENTS[field.rank]
     return field.replace(field.encode(np.zeros((1, components) if components > 1 else 1)), field.patches)
+
+
+def _files_named_in(files: dict[str, bytes], folder: Path) -> dict[str, bytes]:
+    """Cell sets, tables and the like, which the solver will look for again."""
+    sources = [
+        content for path, content in files.items() if not path.startswith(("system/fvS", "constant/polyMesh"))
+    ]
+
+    def named(path: Path) -> bool:
+        name = re.escape(path.name.encode(errors="surrogateescape"))
+        pattern = rb"\b(?:cell|face|point)Set\s+%s\s*;" if path.parent.name == "sets" else rb'["/]%s"'
+        return any(re.search(pattern % name, content) for content in sources)
+
+    candidates = [
+        *folder.glob("constant/polyMesh/sets/*"),
+        *folder.glob("constant/*"),
+        *folder.glob("constant/*/*"),
+    ]
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes()
+        for path in sorted(candidates)
+        if path.is_file() and path.parent.name != "polyMesh" and (path.name in _ALWAYS_KEPT or named(path))
+    }

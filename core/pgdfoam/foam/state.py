@@ -6,7 +6,8 @@ import numpy as np
 
 from pgdfoam.arrays import Floats
 from pgdfoam.foam.case import Case
-from pgdfoam.foam.field_file import COMPONENTS, FieldFile
+from pgdfoam.foam.entries import COMPONENTS
+from pgdfoam.foam.field_file import FieldFile
 from pgdfoam.fv.boundary import Boundary
 from pgdfoam.fv.faces import Faces
 from pgdfoam.fv.geometry import Geometry
@@ -77,13 +78,7 @@ class Space:
     @cached_property
     def pressure_level(self) -> float:
         """The lowest fixed pressure. Errors are relative to what varies, not to an outlet at 1e5."""
-        pressure = self.case.fields["p"]
-        fixed = [
-            pressure.decode(pressure.patches[patch.name]["value"], patch.size).mean()
-            for patch in self.mesh.patches
-            if patch.size and pressure.condition(patch.name) in ("fixedValue", "uniformFixedValue")
-        ]
-        return float(min(fixed, default=0.0))
+        return min(self.boundary.pressure_levels(), default=0.0)
 
     def from_files(self, files: dict[str, FieldFile]) -> Floats:
         state = np.zeros(self.size)
@@ -95,7 +90,7 @@ class Space:
                 if "value" in file.patches[patch]:
                     values[:] = file.decode(file.patches[patch]["value"], len(values))
                 else:
-                    values[:] = self.boundary.implied(file.condition(patch), patch, self.cells(state, name))
+                    values[:] = self.boundary.implied(name, patch, self.cells(state, name))
         pressure = self.field(state, "p")
         pressure -= self.weights @ self.cells(state, "p") if self.case.closed else self.pressure_level
         return state

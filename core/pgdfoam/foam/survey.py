@@ -27,6 +27,8 @@ class Survey:
     outlets: list[str]
     notices: list[str]
     uncovered: list[str]  # what calls for the sampled method
+    turbulent: bool
+    has_force: bool  # whether the force on a wall can be measured
 
 
 def survey_case(case: Path) -> Survey:
@@ -35,6 +37,10 @@ def survey_case(case: Path) -> Survey:
     prescribed = boundary.with_condition("U", *FIXED_VELOCITY, *FREESTREAM)
     speeds = dict.fromkeys(space.mesh.rows, 0.0)
     speeds |= {patch: float(length(space.patch(state, "U", patch)).mean()) for patch in prescribed}
+    rotating = "constant/MRFProperties" in space.case.files
+    for name, patch in boundary.patches.items():
+        if rotating and patch.type == "wall":  # the zone sets these, so a study cannot
+            speeds[name] = 0.0
     flows = {
         name: float(space.patch(state, "phi", name).sum())
         for name, patch in boundary.patches.items()
@@ -52,6 +58,8 @@ def survey_case(case: Path) -> Survey:
         outlets=sorted((name for name in flows if flows[name] > least), key=flows.__getitem__, reverse=True),
         notices=space.case.notices,
         uncovered=uncovered(space),
+        turbulent=space.case.stress_model[0] == "RAS",
+        has_force=space.case.has_viscous_stress,
     )
 
 
@@ -65,9 +73,7 @@ def draft_study(survey: Survey, case: str = ".") -> str:
     lines = [f"case = {text(case)}   # relative to this file; never modified", "", "[parameters]"]
     viscosity = ""
     if survey.viscosity:
-        viscosity = (
-            f'nu = {{ min = {survey.viscosity:.3g}, max = {2 * survey.viscosity:.3g}, unit = "m^2/s" }}'
-        )
+        viscosity = f'nu = {{ min = {survey.viscosity!r}, max = {2 * survey.viscosity!r}, unit = "m^2/s" }}'
     if moving:
         lines += ['speed = { min = 0.5, max = 1.0, label = "Speed factor" }   # also: unit, scale = "log"']
         if survey.viscosity:
@@ -86,19 +92,24 @@ def draft_study(survey: Survey, case: str = ".") -> str:
     if survey.inlets and survey.outlets:
         lines += ["", "[quantities.pressure_drop]", 'type = "pressure_drop"']
         lines += [f"inlet = {text(survey.inlets[0])}", f"outlet = {text(survey.outlets[0])}"]
-    elif walls:
+    elif walls and survey.has_force:
+        axis = int(survey.mesh.flat_axis == 0)
         patches = ", ".join(map(text, [wall for wall in walls if wall in moving] or walls))
         lines += [
             "",
-            "[quantities.force_x]",
+            f"[quantities.force_{'xyz'[axis]}]",
             'type = "force"',
             f"patches = [{patches}]",
-            "direction = [1, 0, 0]",
+            f"direction = {[int(at == axis) for at in range(3)]}",
         ]
     lines += [
         "",
         "[enrichment]",
+        *(
+            f"# The case has {' '.join(item.split())}, so auto means sampled."
+            for item in survey.uncovered[:1]
+        ),
         'method = "auto"   # accelerated where the case allows it, else sampled',
-        f"tolerance = {'1e-2' if survey.uncovered else '1e-3'}   # relative L2 error of U and p, over the range",
+        f"tolerance = {'1e-2' if survey.turbulent else '1e-3'}   # relative L2 error of U and p, over the range",
     ]
     return "\n".join(lines) + "\n"

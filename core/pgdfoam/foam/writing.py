@@ -7,9 +7,10 @@ import numpy as np
 
 from pgdfoam.arrays import Floats
 from pgdfoam.foam import dictionaries
-from pgdfoam.foam.case import OPTION_FILES
+from pgdfoam.foam.case import CONSTRAINTS, OPTION_FILES
 from pgdfoam.foam.dictionaries import Dictionary
-from pgdfoam.foam.field_file import Entries, FieldFile
+from pgdfoam.foam.entries import Entries, read_entries, write_entries
+from pgdfoam.foam.field_file import FieldFile
 from pgdfoam.foam.state import Space
 
 FREESTREAM = ("freestream", "freestreamVelocity")
@@ -58,13 +59,17 @@ def write_run(
         transport = {**case.dictionary(case.transport_file), "nu": float(conditions.viscosity)}
         write_dictionary(folder, case.transport_file, transport)
     options_file = next((path for path in OPTION_FILES if path in case.files), OPTION_FILES[0])
-    options = case.dictionary(options_file)
+    options = read_entries(case.files.get(options_file, b""))
+    options.pop("FoamFile", None)
     if conditions.force is not None:
-        options.get("options", options)[_FORCE] = _write_force(space, folder, conditions.force)
+        source = dictionaries.serialise(_FORCE, {_FORCE: _write_force(space, folder, conditions.force)})
+        options.get("options", options)[_FORCE] = read_entries(source)[_FORCE]
         reader = {"type": "readFields", "libs": ['"libfieldFunctionObjects.so"'], "fields": [_FORCE]}
         control = {**control, "functions": {"readForce": {**reader, "readOnStart": True}}}
     if options:
-        write_dictionary(folder, options_file, options)
+        (folder / options_file).write_bytes(
+            b"".join([dictionaries.header("fvOptions"), *write_entries(options)])
+        )
     else:
         (folder / options_file).unlink(missing_ok=True)
     write_dictionary(folder, control_file, control)
@@ -88,8 +93,7 @@ def _calculated(space: Space, values: dict[str, bytes]) -> dict[str, Entries]:
     """Plain values on every patch. A constraint patch must keep the mesh's type."""
     patches: dict[str, Entries] = {}
     for patch in space.mesh.patches:
-        plain = patch.type in ("patch", "wall", "mappedPatch", "mappedWall")
-        patches[patch.name] = {"type": b"calculated" if plain else patch.type.encode()}
+        patches[patch.name] = {"type": patch.type.encode() if patch.type in CONSTRAINTS else b"calculated"}
         if patch.name in values:
             patches[patch.name]["value"] = values[patch.name]
     return patches

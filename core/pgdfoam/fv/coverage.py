@@ -1,6 +1,6 @@
 """What a case holds that the operators do not model."""
 
-from pgdfoam.foam.case import SOURCE_FILES, TURBULENCE_FILES
+from pgdfoam.foam.case import CONSTRAINTS, SOURCE_FILES, TURBULENCE_FILES
 from pgdfoam.foam.state import Space
 from pgdfoam.fv.boundary import COVERED
 from pgdfoam.fv.schemes import UncoveredSchemeError, read_schemes
@@ -15,11 +15,8 @@ def uncovered(space: Space) -> list[str]:
 
 def _physics(space: Space) -> list[str]:
     case, found = space.case, []
-    turbulence = case.dictionary(*TURBULENCE_FILES)
     file = next(path for path in TURBULENCE_FILES if path in case.files)
-    kind = turbulence.get("simulationType", "laminar")
-    section = turbulence.get(kind, {})
-    model = section.get(f"{kind}Model", section.get("model", "Stokes"))
+    kind, model = case.stress_model
     if kind != "laminar":
         found.append(f"the {kind} turbulence model {model} ({file})")
     elif model != "Stokes":
@@ -50,6 +47,8 @@ def _conditions(space: Space) -> list[str]:
             condition = file.condition(name)
             if file.patches[name].get("extrapolateProfile") in _ON:
                 condition += " with extrapolateProfile"
+            elif file.patches[name].get("patchType", b"").decode() in CONSTRAINTS:
+                condition += f" in place of {patch.type}"
             elif condition == "cyclic" and not space.boundary.is_translation(name):
                 condition = "rotational cyclic"
             if patch.size and condition not in covered:

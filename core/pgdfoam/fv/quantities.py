@@ -54,6 +54,9 @@ class Gauge:
             self.unit, self._factor = ("Pa", density) if density else (FIELD_UNITS["p"], 1.0)
         elif spec.type == "probe":
             self.unit = FIELD_UNITS.get("U" if spec.field in _COMPONENTS else spec.field, "")
+        if spec.type == "force" and not space.case.has_viscous_stress:
+            model = space.case.stress_model[1]
+            raise InputError(f"the force is not known for the stress model {model}. Remove this quantity.")
         if spec.type == "probe":
             known = [*space.case.solved, *_COMPONENTS]
             if spec.field not in known:

@@ -6,6 +6,7 @@ import numpy as np
 
 from pgdfoam.arrays import Floats
 from pgdfoam.foam.writing import Conditions
+from pgdfoam.pgd.metric import AT_REST
 from pgdfoam.pgd.solves import Solves
 
 REFERENCE_RESIDUAL = 1e-8
@@ -24,33 +25,49 @@ class Solution:
 
 
 def converge(solves: Solves, start: Floats, conditions: Conditions, accuracy: float) -> Solution:
-    """Iterate until the error left is below `accuracy`, the residual below 1e-8, or nothing is gained."""
+    """Iterate until the error left is below `accuracy`, the residual below 1e-8, or nothing is gained.
+
+    The error left is the fields' speed times the time in which the slowest error decays. After a warm start
+    fast errors hide the slow ones, so that time is never taken as shorter than in any earlier run.
+    """
     space, state, levels = solves.space, start, np.empty(0)
+    at_rest = AT_REST * space.norms(start)
     while True:
         stretch = int(max(_FIRST_STRETCH, min(solves.decay, 500), 0.35 * len(levels)))
         run = solves.run(state, conditions, stretch, _SNAPSHOTS, REFERENCE_RESIDUAL)
         path, state = [state, *run.states], run.state
         levels = np.append(levels, np.log(run.residuals + 1e-300))
-        residual = float(run.residuals[-1])
+        residual, decay = float(run.residuals[-1]), _decay(levels)
         if residual < REFERENCE_RESIDUAL or len(path) <= _SNAPSHOTS:
+            solves.decay = max(solves.decay, decay)
             return Solution(state, 0.0, residual, len(levels))
 
         def reach(first: int, last: int, path: list[Floats] = path) -> float:
-            return max(space.errors(path[at], path[last]).max() for at in range(first, last)) + 1e-300
+            return (
+                max(space.errors(path[at], path[last], at_rest).max() for at in range(first, last)) + 1e-300
+            )
 
         early, late, half = reach(0, 2), reach(2, 4), len(run.residuals) / 2
-        # Fast errors hide slow ones, so never trust a decay that is faster than one seen before.
-        ratio = max(min(late / early, 0.97), np.exp(-half / solves.decay) if solves.decay else 0.0, 0.5)
+        ratio = max(min(late / early, 0.98), np.exp(-half / max(solves.decay, decay, 1.0)), 0.5)
         left = late * ratio / (1 - ratio)
         if left < accuracy:
-            if late < 0.8 * early:
-                solves.decay = max(solves.decay, half / np.log(early / late))
+            solves.decay = max(
+                solves.decay, decay, half / np.log(early / late) if late < 0.8 * early else 0.0
+            )
             return Solution(state, left, residual, len(levels))
         travelled = sum(reach(at, at + 1) for at in range(_SNAPSHOTS))
-        drifting = space.errors(path[0], state).max() > 0.9 * travelled
+        drifting = space.errors(path[0], state, at_rest).max() > 0.9 * travelled
         if len(levels) > MAX_ITERATIONS or (_stuck(levels) and (not drifting or late > 0.02)):
             swing = left if drifting else reach(0, 4)
             return Solution(run.states.mean(axis=0), swing, residual, len(levels))
+
+
+def _decay(levels: Floats) -> float:
+    """Iterations for the residual to fall by e, over the last half of a run. At most half of that run."""
+    *_, before, recent = np.array_split(levels, 4)
+    if not len(recent):
+        return 0.0
+    return len(recent) / max(float(before.mean() - recent.mean()), 0.5)
 
 
 def _stuck(levels: Floats) -> bool:

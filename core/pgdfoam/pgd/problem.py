@@ -1,13 +1,13 @@
 """A study on its case: what is prescribed at each point of the range, and what is measured there."""
 
 import hashlib
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from pgdfoam.arrays import Floats
 from pgdfoam.errors import InputError
-from pgdfoam.foam.case import Case
+from pgdfoam.foam.case import CONSTRAINTS, Case
 from pgdfoam.foam.state import Space
 from pgdfoam.foam.writing import FREESTREAM, POSITIVE_FIELDS, Conditions
 from pgdfoam.fv.boundary import FIXED_PRESSURE, FIXED_VELOCITY
@@ -15,6 +15,17 @@ from pgdfoam.fv.geometry import dot
 from pgdfoam.fv.quantities import Flows, Gauge
 from pgdfoam.pgd.nodes import Grid, scattered
 from pgdfoam.study import Expression, Study, check_patches
+
+# Conditions outside `FIXED_VELOCITY` that usually prescribe a velocity, though not always.
+SCALABLE = (
+    *FIXED_VELOCITY,
+    *FREESTREAM,
+    "codedFixedValue",
+    "exprFixedValue",
+    "swirlFlowRateInletVelocity",
+    "swirlInletVelocity",
+    "atmBoundaryLayerInletVelocity",
+)
 
 
 class Problem:
@@ -25,6 +36,11 @@ class Problem:
         self.dimensions = len(study.parameters)
         check_patches(study, [name for name, patch in self.space.boundary.patches.items() if patch.size])
         self._check_drives()
+        for patch in study.velocities:
+            # The study replaces the condition, so the operators need not cover the case's own.
+            if case.fields["U"].condition(patch) not in ("fixedValue", *FREESTREAM):
+                case.fix_velocity(patch, self._own_velocity(patch))
+        self._velocity = lru_cache(maxsize=256)(self._evaluate_velocity)  # the survey points recur
         self.gauges = {}
         for name, spec in study.quantities.items():
             try:
@@ -42,14 +58,20 @@ class Problem:
                 "flow.viscosity",
                 f"the case's fluid is {case.viscosity_model}, which has no single viscosity. Remove this line.",
             )
+        if case.foundation and (study.force or study.enrichment.method == "classic"):
+            raise self._error(
+                "flow.force" if study.force else "enrichment.method",
+                "a body force and the classic method need acousticDampingSource, which this OpenFOAM "
+                f"({case.version}, from openfoam.org) lacks. Source one from openfoam.com, or do without.",
+            )
         for patch, velocity in study.velocities.items():
             condition, key = case.fields["U"].condition(patch), f"velocity.{patch}"
-            if self.space.boundary.patches[patch].type not in ("patch", "wall", "mappedPatch", "mappedWall"):
+            if self.space.boundary.patches[patch].type in CONSTRAINTS:
                 raise self._error(
                     key, f"a {condition} patch cannot be given a velocity. Choose another patch."
                 )
             if velocity.kind == "scale":
-                if condition not in (*FIXED_VELOCITY, *FREESTREAM, "timeVaryingMappedFixedValue"):
+                if condition not in SCALABLE:
                     raise self._error(
                         key, f"a {condition} patch has no velocity to scale. Use value or normal."
                     )
@@ -57,7 +79,11 @@ class Problem:
                     raise self._error(
                         key, "the case's velocity there is zero. Use value or normal, not scale."
                     )
-            if case.fields["p"].condition(patch) in (*FIXED_PRESSURE, "totalPressure"):
+            if case.fields["p"].condition(patch) in (
+                *FIXED_PRESSURE,
+                "totalPressure",
+                "uniformTotalPressure",
+            ):
                 raise self._error(
                     key, "0/p fixes the pressure there. Make it zeroGradient, or choose another."
                 )
@@ -79,10 +105,7 @@ class Problem:
 
     def _check_balance(self, point: Floats, conditions: Conditions) -> None:
         space = self.space
-        if (
-            set(space.boundary.with_condition("U", "zeroGradient", "inletOutlet"))
-            - conditions.velocity.keys()
-        ):
+        if space.boundary.with_condition("U", "zeroGradient", "inletOutlet"):
             return  # the solver adjusts that outflow
         flux = space.faces(self.impose(self.cold_state, conditions), "phi")
         speeds = max((np.abs(values).max() for values in conditions.velocity.values()), default=0)
@@ -157,7 +180,11 @@ class Problem:
         return self.space.boundary.own_values("U", patch, "freestreamValue" if free else "value")
 
     def velocity(self, point: Floats) -> dict[str, Floats]:
-        """On the patches that the study drives."""
+        """On the patches that the study drives. The arrays are shared: do not change them."""
+        return dict(self._velocity(tuple(point)))
+
+    def _evaluate_velocity(self, coordinates: tuple[float, ...]) -> dict[str, Floats]:
+        point = np.array(coordinates)
         geometry, velocities = self.space.geometry, {}
         for patch, velocity in self.study.velocities.items():
             rows, key = self.space.mesh.rows[patch], f"velocity.{patch}.{velocity.kind}"
@@ -192,6 +219,17 @@ class Problem:
                     velocity, areas[space.boundary.patches[patch].faces]
                 )
         return state
+
+    def check_obeyed(self, state: Floats, conditions: Conditions) -> None:
+        """A rotating zone overwrites the velocity of its patches, which would leave a parameter idle."""
+        for patch in self.space.boundary.with_condition("U", "fixedValue"):
+            wanted = conditions.velocity.get(patch)
+            if wanted is not None and not np.allclose(self.space.patch(state, "U", patch), wanted, 1e-9, 0):
+                raise self._error(
+                    f"velocity.{patch}",
+                    "the solver overwrites the velocity there. List the patch under nonRotatingPatches in "
+                    "constant/MRFProperties, or choose another.",
+                )
 
     def measure(self, modes: Floats, weights: Floats, points: Floats) -> dict[str, Floats]:
         """The quantities of the flows `weights @ modes`, which belong to these points."""

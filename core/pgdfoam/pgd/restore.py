@@ -24,7 +24,9 @@ def restore_problem(model: Model) -> Problem:
     case = Case(str(name), model.mesh, dict(model.case_files), tuple(model.fields))
     try:
         return Problem(study_from_text(model.study_text, name), case)
-    except (KeyError, StopIteration):
+    except InputError:
+        raise
+    except (AttributeError, KeyError, StopIteration, TypeError, ValueError):
         raise InputError(f"{name}: does not hold its whole case. Build it again.") from None
 
 

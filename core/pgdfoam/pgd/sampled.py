@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pgdfoam.arrays import Floats
+from pgdfoam.errors import DivergenceError
 from pgdfoam.pgd.boundary_data import data_error
 from pgdfoam.pgd.converge import Solution, converge
 from pgdfoam.pgd.expansion import Expansion, Progress
@@ -42,7 +43,12 @@ class _Samples:
     def solve(self, point: Floats, start: Floats | None = None) -> Solution:
         conditions = self.problem.conditions(point)
         start = self.problem.impose(self.predict(point) if start is None else start, conditions)
-        return converge(self.solves, start, conditions, self.accuracy)
+        try:
+            solution = converge(self.solves, start, conditions, self.accuracy)
+        except DivergenceError as error:
+            raise DivergenceError(f"{error} It diverged at {self.problem.describe(point)}.") from None
+        self.problem.check_obeyed(solution.state, conditions)
+        return solution
 
     def extend(self, terms: list[Term]) -> tuple[float, float]:
         """Solve at the nodes of new terms. Returns how far U and p were from the prediction."""
