@@ -165,6 +165,9 @@ def tuned_sweep(subject):
         error = subject.error(lambda at: weights(len(nodes), at) @ states)
         return Result(seconds, iterations, error, f"{len(nodes)} solves to a residual of {residual:.1e}")
 
+    tuned = subject.folder / "sweep_residual"
+    if tuned.exists():
+        return attempt(float(tuned.read_text()))
     residual = _settled(_cold_history(subject)[1], subject.tolerance)[2]
     result = attempt(residual)
     while (
@@ -175,6 +178,7 @@ def tuned_sweep(subject):
     while result.error > subject.tolerance and residual > 1e-8:
         residual *= min(0.7, max(0.2, 0.8 * subject.tolerance / result.error))
         result = attempt(residual)
+    tuned.write_text(str(residual))
     return result
 
 

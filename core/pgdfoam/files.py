@@ -1,5 +1,6 @@
 """Writing a file so that a reader, a kill or a full disk never meets half of it."""
 
+import glob
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -24,6 +25,12 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def remove_partials(path: Path) -> None:
+    """Remove what killed writers of `path` have left. Nobody else may be writing it."""
+    for partial in path.parent.glob(f".{glob.escape(path.stem)}.partial[0-9]*{glob.escape(path.suffix)}"):
+        partial.unlink(missing_ok=True)
 
 
 def check_output(path: Path) -> None:

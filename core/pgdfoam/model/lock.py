@@ -7,6 +7,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from pgdfoam.errors import InputError
+from pgdfoam.files import remove_partials
 
 
 class ModelBusyError(InputError):
@@ -27,6 +28,7 @@ def writing(path: Path) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"{path}: cannot write here: {error.strerror}. Choose another folder.") from None
     try:
+        remove_partials(path)
         yield
     finally:
         Path(lock.lock_file).unlink(missing_ok=True)

@@ -1,82 +1,107 @@
 """PGD with an update step and a localised test function. docs/method.md explains it."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
 from pgdfoam.arrays import Floats
 from pgdfoam.foam.solver import Run
 from pgdfoam.pgd.basis import Basis
-from pgdfoam.pgd.boundary_data import BoundaryData, data_error
+from pgdfoam.pgd.boundary_data import BoundaryData
 from pgdfoam.pgd.bursts import SNAPSHOTS, BurstLength
-from pgdfoam.pgd.estimate import Estimator
+from pgdfoam.pgd.estimate import Estimator, with_interpolation
 from pgdfoam.pgd.expansion import Expansion, Progress
-from pgdfoam.pgd.guard import investigate, mismatch
+from pgdfoam.pgd.guard import Watch
 from pgdfoam.pgd.nodes import Grid
 from pgdfoam.pgd.problem import Problem
 from pgdfoam.pgd.solves import Solves
 
 _COMPRESSION = 0.05  # the share of the tolerance that the final compression may use
-_BYTES_FOR_MODES = 4.5e9
+_BYTES_FOR_MODES = 4.5e9  # a mode and its terms take about 25 bytes for each entry of a state
 _WORKING_MODES = 44  # the update costs their cube, so stale ones are dropped here unless more are needed
-_KEPT = 0.01
+_KEPT = 0.01  # of the error, what dropping stale modes may add to it
 _ROUNDING = 1e-9  # a burst that moves the fields less has found them converged
 
 
 def enrich(problem: Problem, solves: Solves, previous: Expansion | None) -> Iterator[Progress]:
-    settings, space = problem.study.enrichment, problem.space
-    tolerance, data, length = (
-        settings.tolerance,
-        BoundaryData(problem),
-        BurstLength(space.mesh, problem.dimensions),
-    )
-    limit = min(settings.max_modes, max(24, int(_BYTES_FOR_MODES / (25 * space.size))))
-    basis = Basis(
-        problem, data, previous or _boundary_modes(problem, solves, data, length), len(data) + limit
-    )
-    estimator, watch = Estimator(basis), _Watch(problem.dimensions)
-    basis.update()
-    estimate, status, amplitudes, working = estimator(), "running", np.ones(2), min(limit, _WORKING_MODES)
-    yield Progress(basis.expansion(), (1.0, 1.0), None)
-    while status == "running":
-        nodes = basis.worst_nodes(solves.jobs)
+    enrichment = _Enrichment(problem, solves, previous)
+    progress = Progress(enrichment.basis.expansion(), (1.0, 1.0), None)
+    while progress.status == "running":
+        yield progress
+        progress = enrichment.step()
+    yield progress
+
+
+class _Enrichment:
+    def __init__(self, problem: Problem, solves: Solves, previous: Expansion | None) -> None:
+        self.problem, self.solves, space = problem, solves, problem.space
+        self.tolerance = problem.study.enrichment.tolerance
+        affordable = max(28, int(_BYTES_FOR_MODES / (25 * space.size)))
+        self.limit = min(problem.study.enrichment.max_modes, affordable)
+        self.working = min(self.limit, _WORKING_MODES)
+        data, self.length = BoundaryData(problem), BurstLength(space.mesh, problem.dimensions)
+        start = previous or _boundary_modes(problem, solves, data, self.length)
+        self.basis = Basis(problem, data, start, len(data) + self.limit)
+        self.basis.update()
+        self.estimator, self.watch = Estimator(self.basis), Watch(self.basis, solves)
+        self.estimator()
+        self.amplitudes = np.ones(2)
+
+    def step(self) -> Progress:
+        """A burst where the residual is largest, its iterates as modes, the update, and the verdict."""
+        basis, space = self.basis, self.problem.space
+        nodes = basis.worst_nodes(self.solves.jobs)
         points, starts = basis.grid.nodes[nodes], basis.weights[nodes] @ basis.modes
-        runs = solves.map(partial(_burst, basis, solves, length.iterations), zip(points, starts, strict=True))
-        moved = max(space.errors(start, run.state).max() for start, run in zip(starts, runs, strict=True))
+        runs = self.solves.map(self._burst, zip(points, starts, strict=True))
+        moved = 0.0
         for start, run in zip(starts, runs, strict=True):
-            for state in run.states[::-1][: max(0, limit - basis.free)]:
+            moved = max(moved, space.errors(start, run.state).max())
+            for state in run.states[::-1][: max(0, self.limit - basis.free)]:
                 basis.add(state - start)
         before = basis.weights
-        basis.update(passes=2 if amplitudes.max() > 0.03 else 1)
-        amplitudes = (basis.metric.norms(basis.weights - before) / basis.metric.scales(basis.weights)).max(
-            axis=1
-        )
-        estimate, message = estimator(), ""
-        early, late = (
-            space.norms(step)[0] for step in np.diff([starts[0], *runs[0].states], axis=0)[[0, -1]]
-        )
-        length.learn(estimator.residuals, late / (early + 1e-300))
+        basis.update(passes=2 if self.amplitudes.max() > 0.03 else 1)
+        changes = basis.metric.norms(basis.weights - before) / basis.metric.scales(basis.weights)
+        self.amplitudes = changes.max(axis=1)
+        estimate, status, message = self._estimate(moved), "running", ""
+        early, late = (space.norms(step)[0] for step in np.diff([starts[0], *runs[0].states], axis=0))
+        self.length.learn(self.estimator.residuals, late / (early + 1e-300))
+        spare = _COMPRESSION * self.tolerance
+        if estimate is not None and estimate + spare <= self.tolerance:
+            status, estimate = "converged", estimate + spare
+        elif self.watch.is_alarmed(points[0], starts[0], runs[0]):
+            status, message = self.watch.diagnose(points[0], runs[0].state)
+            self.length.lengthen(2)
+        if status == "running" and not self._make_room(estimate):
+            status = "max_modes"
+        expansion = basis.expansion(spare if status == "converged" else None)
+        return Progress(expansion, tuple(self.amplitudes.tolist()), estimate, points[0], status, message)
+
+    def _burst(self, at: tuple[Floats, Floats]) -> Run:
+        (point, start), problem = at, self.problem
+        conditions = self.basis.data.conditions_of(start, problem.viscosity(point), problem.force(point))
+        return self.solves.run(start, conditions, self.length.iterations, SNAPSHOTS)
+
+    def _estimate(self, moved: float) -> float | None:
+        at_nodes = self.estimator()
         if moved < _ROUNDING:
-            estimate = moved
-        if estimate is not None:
-            # What a burst moves was error, whatever our residual says.
-            estimate = _with_interpolation(basis, max(estimate, 0.5 * moved), tolerance)
-        if estimate is not None and estimate <= (1 - _COMPRESSION) * tolerance:
-            status, estimate = "converged", estimate + _COMPRESSION * tolerance
-        elif watch.disagrees(basis, points[0], starts[0], runs[0]) or watch.stalls(basis):
-            status, message = _diagnose(basis, solves, watch, length, points[0], runs[0].state)
-        if status == "running" and basis.free + SNAPSHOTS * solves.jobs > working:
-            needed = basis.needed(_KEPT * min(estimate or amplitudes.max(), 0.1))
-            working = min(limit, max(working, 2 * needed + 10))
-            if needed > 0.75 * limit or limit < 4 * SNAPSHOTS:
-                status = "max_modes" if basis.free >= limit else status
-            elif basis.free + SNAPSHOTS * solves.jobs > working:
-                estimator.drop_stale(max(needed, round(0.6 * working)))
-        accuracy = _COMPRESSION * tolerance if status == "converged" else None
-        yield Progress(
-            basis.expansion(accuracy), tuple(amplitudes.tolist()), estimate, points[0], status, message
-        )
+            at_nodes = moved
+        if at_nodes is None:
+            return None
+        # What a burst moves was error, whatever our residual says.
+        return with_interpolation(self.basis, max(at_nodes, 0.5 * moved), self.tolerance)
+
+    def _make_room(self, estimate: float | None) -> bool:
+        """Drop stale modes if the next step's would not fit. False if all are needed and none may be added."""
+        basis, coming = self.basis, SNAPSHOTS * self.solves.jobs
+        if basis.free + coming <= self.working:
+            return True
+        needed = basis.needed(_KEPT * min(estimate or self.amplitudes.max(), 0.1))
+        self.working = min(self.limit, max(self.working, 2 * needed + 10))
+        if needed > 0.75 * self.limit or self.limit < 4 * SNAPSHOTS:
+            return basis.free < self.limit
+        if basis.free + coming > self.working:
+            self.estimator.drop_stale(max(needed, round(0.6 * self.working)))
+        return True
 
 
 def _boundary_modes(problem: Problem, solves: Solves, data: BoundaryData, length: BurstLength) -> Expansion:
@@ -96,63 +121,3 @@ def _boundary_modes(problem: Problem, solves: Solves, data: BoundaryData, length
     changes = changes[: problem.study.enrichment.max_modes // 4]
     functions = grid.fit(np.pad(weights, ((0, 0), (0, len(changes)))))
     return Expansion(np.array([*ends, *changes]), functions, len(data))
-
-
-def _burst(basis: Basis, solves: Solves, iterations: int, at: tuple[Floats, Floats]) -> Run:
-    (point, start), problem = at, basis.problem
-    conditions = basis.data.conditions_of(start, problem.viscosity(point), problem.force(point))
-    return solves.run(start, conditions, iterations, SNAPSHOTS)
-
-
-def _with_interpolation(basis: Basis, at_nodes: float, tolerance: float) -> float:
-    """Refine the nodes until they add little to the error, and return the error between them too."""
-    allowed = 0.2 * max(at_nodes, tolerance)
-    if at_nodes > tolerance:
-        if (between := basis.last_terms()) > 2 * allowed:
-            basis.refine(0.3 * allowed)
-        return at_nodes + min(between, allowed)
-    while (between := basis.interpolation_error()) > allowed and basis.refine(0.1 * allowed):
-        pass
-    if at_nodes + between <= tolerance:
-        while (missed := data_error(basis.problem, basis.grid)) > allowed and basis.refine(0.0):
-            between = basis.interpolation_error()
-        between = max(between, missed)
-    return at_nodes + between + basis.data.truncation
-
-
-class _Watch:
-    """Notices an enrichment that has stopped gaining, or whose residual disagrees with the solver's."""
-
-    def __init__(self, dimensions: int) -> None:
-        self.patience = 8 + 6 * dimensions
-        self.best, self.waited, self.strikes, self.alarms = np.inf, 0, 0, 0
-
-    def stalls(self, basis: Basis) -> bool:
-        residual = basis.residuals.max()
-        self.best, self.waited = (residual, 0) if residual < 0.5 * self.best else (self.best, self.waited + 1)
-        return self.waited > self.patience
-
-    def disagrees(self, basis: Basis, point: Floats, start: Floats, run: Run) -> bool:
-        before, after = (
-            mismatch(basis.problem, basis.momentum, state, point) for state in (start, run.state)
-        )
-        theirs = run.momentum_residuals[-1] / (run.momentum_residuals[0] + 1e-300)
-        self.strikes = self.strikes + 1 if after > 1e-7 and after > 5 * theirs * before else 0
-        return self.strikes >= 3
-
-
-def _diagnose(
-    basis: Basis, solves: Solves, watch: _Watch, length: BurstLength, point: Floats, state: Floats
-) -> tuple[str, str]:
-    """Find out why there is no headway. Returns a status and its message."""
-    problem, tolerance = basis.problem, basis.problem.study.enrichment.tolerance
-    solution = investigate(problem, basis.momentum, solves, state, point, tolerance)
-    if solution.uncertainty > tolerance:
-        return "unsteady", (
-            f"The solver finds no steady state at {problem.describe(point)}: the fields keep swinging by "
-            f"{solution.uncertainty:.0e}. Narrow the range."
-        )
-    watch.waited = watch.strikes = 0
-    watch.alarms += 1
-    length.lengthen(2)
-    return ("stalled", "") if watch.alarms > 2 else ("running", "")

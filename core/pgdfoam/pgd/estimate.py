@@ -5,6 +5,7 @@ import numpy as np
 from pgdfoam.arrays import Floats
 from pgdfoam.model import Polynomial
 from pgdfoam.pgd.basis import Basis
+from pgdfoam.pgd.boundary_data import data_error
 
 _FALL = 2.5  # how far the residual must have fallen since the model that we compare with
 _SAFETY = 2.0
@@ -48,3 +49,19 @@ class Estimator:
             for step in fallen[-2:]
         ]
         return float(_SAFETY * max(distances) * residual)
+
+
+def with_interpolation(basis: Basis, at_nodes: float, tolerance: float) -> float:
+    """Refine the nodes until they add little to the error, and return the error between them too."""
+    allowed = 0.2 * max(at_nodes, tolerance)
+    if at_nodes > tolerance:
+        if (between := basis.last_terms()) > 2 * allowed:
+            basis.refine(0.3 * allowed)
+        return at_nodes + min(between, allowed)
+    while (between := basis.interpolation_error()) > allowed and basis.refine(0.1 * allowed):
+        pass
+    if at_nodes + between <= tolerance:
+        while (missed := data_error(basis.problem, basis.grid)) > allowed and basis.refine(0.0):
+            between = basis.interpolation_error()
+        between = max(between, missed)
+    return at_nodes + between + basis.data.truncation
