@@ -33,7 +33,7 @@ class Welcome(QWidget):
         super().__init__()
         icon = QLabel()
         icon.setPixmap(QIcon(str(ICON)).pixmap(56, 56))
-        self.case_button = button("Open an OpenFOAM case…", choose_case, role="primary")
+        self.case_button = button("Open a case…", choose_case, role="primary")
         self.examples = {
             name: button(title, partial(open_example, name), role="choice")
             for name, title in example_titles().items()

@@ -5,7 +5,15 @@ from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QFileDialog, QFormLayout, QPlainTextEdit, QProgressBar, QSpinBox, QWidget
+from PySide6.QtWidgets import (
+    QFileDialog,
+    QFormLayout,
+    QPlainTextEdit,
+    QProgressBar,
+    QSizePolicy,
+    QSpinBox,
+    QWidget,
+)
 
 from pgdfoam.errors import PgdfoamError
 from pgdfoam.events import Event
@@ -61,6 +69,7 @@ class EnrichPage(QWidget):
         font.setPointSize(8)
         self.log.setFont(font)
         self.log.setMinimumHeight(70)
+        self.log.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         buttons = row(self.start_button, self.stop_button, STRETCH, self.continue_button, self.target)
         state = row(self.status, self.explore_button)
         state.setStretch(0, 1)
@@ -170,7 +179,8 @@ class EnrichPage(QWidget):
             if not record or record.finished:
                 self.progress.setValue(100 if record else 0)
             if record and record.history:
-                self.status.setText(f"{_effort(record.history[-1])} Method: {record.method}.")
+                alone = "" if document else " Without its study file it cannot be enriched here."
+                self.status.setText(f"{_effort(record.history[-1])} Method: {record.method}.{alone}")
             else:
                 self.status.setText("There is no model yet.")
         self._enable()

@@ -25,6 +25,7 @@ from pgdfoam_gui.widgets import (
     fit_rows,
     row,
     scrolling,
+    set_tip,
     table,
 )
 from pgdfoam_gui.wording import place_text, quantity_title, verdict
@@ -57,6 +58,7 @@ class ExplorePage(QWidget):
         self.error_button = button("Error field", self._toggle_error, "Show the model minus simpleFoam")
         for toggle in (self.pin_button, self.error_button):
             toggle.setCheckable(True)
+        set_tip(self.up, "Choose a second parameter for a map")
         self.verdict = Message("info")
         choices = row(self.quantity, "against", self.across, self.up)
         choices.setStretchFactor(self.quantity, 3)
@@ -150,7 +152,7 @@ class ExplorePage(QWidget):
         self.quantity.offer((name, name) for name in model.quantities)
         self.across.offer((item.name, item.name) for item in model.parameters)
         others = [item.name for item in model.parameters if item.name != self.across.currentData()]
-        self.up.offer([("", "alone"), *((name, f"and {name} (map)") for name in others)])
+        self.up.offer([("", "as a curve"), *((name, f"and {name}") for name in others)])
         self.up.setVisible(bool(others))
         self.table.clear()
         for name in model.quantities:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QRectF, QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QRectF, QSignalBlocker, QSize, Qt, Signal
 
 from pgdfoam.arrays import Floats
 from pgdfoam.model import Step
@@ -52,13 +52,16 @@ class Plot(pg.PlotWidget):
         super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
         self.setMouseEnabled(False, False)
         self.hideButtons()
-        self.setMinimumHeight(190)
+        self.setMinimumHeight(180)
         self.setStyleSheet(f"border: 1px solid {LINE};")
         self.plotItem.layout.setContentsMargins(4, 10, 14, 4)
         self.showGrid(x=True, y=True, alpha=0.12)
         for side in ("left", "bottom"):
             self.getAxis(side).enableAutoSIPrefix(False)
             self.getAxis(side).setStyle(maxTickLevel=1)
+
+    def sizeHint(self) -> QSize:
+        return QSize(300, self.minimumHeight())  # it grows into spare room, and never forces scrolling
 
     def name_axis(self, side: str, title: str, log: bool = False) -> None:
         self.getAxis(side).setLogMode(log)
@@ -151,6 +154,7 @@ class CurvePlot(_MarkedPlot):
         self.parameters = (parameter,)
         self.name_axis("bottom", parameter_title(parameter), parameter.scale == "log")
         self.name_axis("left", title)
+        self.setLimits(minYRange=1e-4 * np.abs(heights).max() or None)  # rounding is not a curve
         self.curve.setData(_placed(parameter, samples), heights)
         self.setXRange(*_placed(parameter, [parameter.min, parameter.max]), padding=0.03)
 

@@ -11,7 +11,7 @@ from pgdfoam.arrays import Floats, Indices
 from pgdfoam.model import Mesh, Model
 from pgdfoam.model.grids import boundary_surface, slice_surface, volume_grid
 
-_SEEDS = 60
+_SEEDS = 24
 
 
 @dataclass(eq=False)

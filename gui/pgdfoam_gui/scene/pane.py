@@ -21,7 +21,7 @@ class Pane:
         self._coloured = self._actor("white")
         self._hull, self._edges = self._actor("#9fb0c3"), self._actor(GREY)
         self._patch, self._outline = self._actor(ORANGE), self._actor(ORANGE, width=5)
-        self._lines = self._actor(INK, width=1.4)
+        self._lines = self._actor(INK)
         mapper = self._coloured.GetMapper()
         mapper.SetLookupTable(palette)
         mapper.UseLookupTableScalarRangeOn()

@@ -1,9 +1,10 @@
 """Pictures and animations of the 3D view, with its captions and its colour bar."""
 
+import time
 from pathlib import Path
 
 from PIL import Image
-from PySide6.QtCore import QCoreApplication, Qt, QThread
+from PySide6.QtCore import QCoreApplication, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QProgressDialog
 
@@ -18,7 +19,7 @@ _FRAME_MS = 80
 
 def _photograph(view: SceneView) -> Image.Image:
     while view.busy:
-        QThread.msleep(2)
+        time.sleep(0.002)
         QCoreApplication.processEvents()
     image = view.picture.grab().toImage().convertToFormat(QImage.Format.Format_RGB888)
     size, pixels = (image.width(), image.height()), bytes(image.constBits())

@@ -16,7 +16,6 @@ from pgdfoam_gui.scene.geometry import Geometry, Part
 from pgdfoam_gui.scene.legend import Legend
 from pgdfoam_gui.scene.pane import Pane
 from pgdfoam_gui.session import Session
-from pgdfoam_gui.style import INK
 from pgdfoam_gui.tasks import Worker
 from pgdfoam_gui.widgets import Label, boxed, column, row
 
@@ -31,13 +30,13 @@ class SceneView(QWidget):
         self._colouring: Colouring | None = None
         self._kind, self._count = "", 0
         self._worker = Worker(self)
-        self.controls, self.legend = Controls(session, self), Legend()
+        self.controls = Controls(session, self)
         self.plotter = QtInteractor(self, shape=(1, 2), border=False, multi_samples=0, auto_update=False)
         self.plotter.setAcceptDrops(False)  # the window opens what is dropped
         self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # VTK's own keys would quit or restyle it
         self.plotter.set_background("white", all_renderers=True)
         self.plotter.link_views()
-        self.plotter.add_axes(color=INK, viewport=(0, 0, 0.13, 0.2))
+        self.legend = Legend(self.plotter.renderers[0].camera)
         self.panes = [Pane(renderer, self.legend.table) for renderer in self.plotter.renderers]
         self.captions = [Label("", "heading") for _ in self.panes]
         self.doubt = Label("This model has not been shown to meet its tolerance", "problem")
@@ -45,7 +44,8 @@ class SceneView(QWidget):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             label.setFixedHeight(label.fontMetrics().height() + 8)
-        picture = column(row(*self.captions), self.doubt, self.plotter, self.legend)
+        self._above, self._below = row(*self.captions), row()
+        picture = column(self.doubt, self._above, self.plotter, self._below, self.legend)
         picture.setSpacing(0)
         picture.setStretchFactor(self.plotter, 1)
         self.picture = boxed(picture)
@@ -74,6 +74,7 @@ class SceneView(QWidget):
         self._session.view_changed.disconnect(self._follow)
         self._session.values_changed.disconnect(self._recolour)
         self._worker.close()
+        self.legend.shut()
         self.plotter.close()
 
     def reset_camera(self, along: int | None = None) -> None:
@@ -101,8 +102,15 @@ class SceneView(QWidget):
         seen = geometry.surface.polygons.points @ frame.T
         (wide, high, _), centre = np.ptp(seen, axis=0), (seen.min(axis=0) + seen.max(axis=0)) / 2 @ frame
         camera.position, camera.focal_point = centre - 3 * np.linalg.norm(geometry.size) * ahead, centre
-        aspect = self.plotter.width() / self._count / max(1, self.plotter.height())
-        camera.parallel_scale = 0.57 * max(high, wide / aspect)
+        aspect, share = self.plotter.width() / max(1, self.plotter.height()), 1 / self._count
+        # Two long ducts are larger one above the other.
+        beside, stacked = max(high, wide / aspect / share), max(high, wide / aspect * share)
+        stack = stacked / share < beside
+        camera.parallel_scale = 0.56 * (stacked if stack else beside)
+        self.panes[0].renderer.SetViewport(*((0, 1 - share, 1, 1) if stack else (0, 0, share, 1)))
+        self.panes[1].renderer.SetViewport(*((0, 0, 1, 0.5) if stack else (0.5, 0, 1, 1)))
+        (self._above if stack else self._below).removeWidget(self.captions[1])
+        (self._below if stack else self._above).addWidget(self.captions[1])
         self._draw()
 
     def _follow(self) -> None:
@@ -158,23 +166,27 @@ class SceneView(QWidget):
             if not lines:
                 pane.show_streamlines(None)
         self._split(2 if part and kind == "beside" else 1)
-        self.legend.setVisible(self._colouring is not None)
         self.doubt.setVisible(model is not None and not model.record.converged)
         if colouring := self._colouring:
             limits = controls.own_limits or colouring.limits()
             self.legend.show_scale(colouring.title, limits, colouring.signed)
             controls.show_limits(limits)
-        elif session.surveying or self.busy:
-            self.captions[0].setText("Reading the mesh…")
         else:
-            hint = f"Patch {session.patch}" if session.patch else "Choose a patch in the list to light it up"
-            self.captions[0].setText(hint if geometry else "")
+            self.legend.show_scale("", (0, 1), signed=False)
+            self.captions[0].setText(self._plain_caption())
         self._recolour()
+
+    def _plain_caption(self) -> str:
+        session = self._session
+        if session.surveying or self.busy:
+            return "Reading the mesh…"
+        if self.shape and session.patch:
+            return f"Patch {session.patch}"
+        return "Choose a patch in the list to light it up" if self.shape and session.setting_up else ""
 
     def _split(self, count: int) -> None:
         if count != self._count:
             self._count = count
-            self.panes[0].renderer.SetViewport(0, 0, 1 / count, 1)
             self.panes[1].renderer.SetDraw(count == 2)
             self.panes[1].renderer.SetInteractive(count == 2)
             self.captions[1].setVisible(count == 2)
