@@ -38,7 +38,7 @@ def make_steady(schemes: Dictionary, solution: Dictionary) -> list[str]:
     divergences = schemes.setdefault("divSchemes", {})
     if look_up(divergences, _STRESS) in (None, "none"):  # icoFoam has no such term, and OpenFOAM 2 another
         divergences[_STRESS] = ("Gauss", "linear")
-    solution.setdefault("SIMPLE", solution.pop("PIMPLE", {}))
+    solution["SIMPLE"] = solution.pop("SIMPLE", solution.pop("PIMPLE", {}))
     _run_to_the_end(solution)
     return notices
 
@@ -66,7 +66,7 @@ def _steady_solution() -> Dictionary:
     """SIMPLEC settings for a case that has none for a steady run."""
     return {
         "solvers": {
-            '"(p|Phi)"': {"solver": "GAMG", "smoother": "GaussSeidel", "relTol": 0.1},
+            "p": {"solver": "GAMG", "smoother": "GaussSeidel", "relTol": 0.1},
             '".*"': {"solver": "smoothSolver", "smoother": "symGaussSeidel", "relTol": 0.1},
         },
         "SIMPLE": {"consistent": True},
