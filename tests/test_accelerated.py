@@ -13,10 +13,10 @@ from pgdfoam.pgd.verify import spread_values, verify_at
 JET = 'normal = "-jet * sin(pi * (x - 1))^2"'
 
 
-def true_error(model, corners=True):
+def true_error(model):
     """The worst error at five values off the nodes and at two corners of the range."""
     ends = [{item.name: getattr(item, end) for item in model.parameters} for end in ("min", "max")]
-    checks = [check for check, _ in verify_at(model, spread_values(model) + ends * corners)]
+    checks = [check for check, _ in verify_at(model, spread_values(model) + ends)]
     assert all(check.converged for check in checks)
     return max(check.error for check in checks)
 
@@ -56,7 +56,7 @@ def test_two_parameters(two_parameter_model):
 
 def test_four_parameters_need_far_fewer_nodes_than_a_tensor_grid(tmp_path):
     study = channel(tmp_path / "case")
-    ranges = "nu = { min = 0.05, max = 0.08 }\nspeed = { min = 0.8, max = 1.2 }\npush = { min = -0.2, max = 0.2 }\n"
+    ranges = "nu = {min = 0.05, max = 0.08}\nspeed = {min = 0.8, max = 1.2}\npush = {min = -0.2, max = 0.2}\n"
     drives = '[flow]\nviscosity = "nu"\nforce = ["push * y", "0", "0"]\n[velocity.inlet]\nscale = "speed"\n'
     edit(study, "\n[velocity.jet]", f"{ranges}{drives}[velocity.jet]")
     degrees = assert_true(study, tolerance=1e-2).functions.degrees
@@ -73,7 +73,7 @@ def test_a_flow_that_only_a_force_drives(tmp_path):
     study = coarse_example("lid_cavity", tmp_path / "case")
     edit(study.parent / "0/U", "(100 0 0)", "(0 0 0)")
     force = '["push * sin(pi * y * (1 + push / 20))", "0", "0"]'
-    study.write_text(f"[parameters]\npush = {{ min = 1, max = 20 }}\n[flow]\nforce = {force}\n")
+    study.write_text(f"[parameters]\npush = {{ min = -15, max = 0 }}\n[flow]\nforce = {force}\n")
     assert "boundary" not in assert_true(study).mode_kinds
 
 
@@ -111,7 +111,8 @@ def test_the_guard_names_what_the_operators_miss(hidden_source, tmp_path):
 
 
 def test_a_diverging_burst_is_retried_with_more_relaxation(tmp_path):
-    study = channel(tmp_path / "case")
+    study, path = channel(tmp_path / "case"), tmp_path / "m.pgd"
     edit(study.parent / "system/fvSolution", "consistent yes", "consistent no")
-    model = assert_true(study)
+    pgdfoam.build(study, path, tolerance=1e-2)
+    model = assert_true(study, output=path, resume=True)
     assert any("more relaxation" in notice for notice in model.record.notices)

@@ -48,6 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
         [values] if values else spread_values(model, arguments.points),
         Resources(arguments.np, arguments.jobs, arguments.launcher, arguments.workdir),
         trust_code=arguments.trust_code,
+        on_result=lambda check: None if arguments.json else print(_describe(check), flush=True),
     )
     if arguments.reference:
         with replacing(arguments.reference) as scratch, scratch.open("wb") as file:
@@ -58,7 +59,6 @@ def run(arguments: argparse.Namespace) -> int:
         points = [asdict(check) for check in checks]
         print(json.dumps({"tolerance": tolerance, "within_tolerance": within, "points": points}, indent=2))
     else:
-        print(*map(_describe, checks), sep="\n")
         print(f"{'Within' if within else 'NOT shown to be within'} the tolerance of {tolerance:g}.")
     return 0 if within else STOPPED_SHORT
 

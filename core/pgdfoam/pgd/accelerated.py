@@ -91,7 +91,7 @@ class _Enrichment:
         return with_interpolation(self.basis, max(at_nodes, 0.5 * moved), self.tolerance)
 
     def _make_room(self, estimate: float | None) -> bool:
-        """Drop stale modes if the next step's would not fit. False if all are needed and none may be added."""
+        """Drop stale modes if the next step's would not fit. False if the limit leaves no room."""
         basis, coming = self.basis, SNAPSHOTS * self.solves.jobs
         if basis.free + coming <= self.working:
             return True
@@ -107,7 +107,7 @@ class _Enrichment:
 def _boundary_modes(problem: Problem, solves: Solves, data: BoundaryData, length: BurstLength) -> Expansion:
     """Short runs at the pivots, far from converged. Their earlier iterates are the first free modes."""
     grid = Grid.of_degree(problem.dimensions, 4 if problem.dimensions == 1 else 3)
-    points = data.pivots if len(data) else grid.nodes[1:2]
+    points = list(data.pivots) or [max(grid.nodes, key=lambda node: _size_of_force(problem, node))]
     state, ends, changes = problem.cold_state, [], []
     for point in points:
         conditions, bursts = problem.conditions(point), 1 if ends else 3
@@ -121,3 +121,8 @@ def _boundary_modes(problem: Problem, solves: Solves, data: BoundaryData, length
     changes = changes[: problem.study.enrichment.max_modes // 4]
     functions = grid.fit(np.pad(weights, ((0, 0), (0, len(changes)))))
     return Expansion(np.array([*ends, *changes]), functions, len(data))
+
+
+def _size_of_force(problem: Problem, point: Floats) -> float:
+    force = problem.force(point)
+    return 0.0 if force is None else float(np.linalg.norm(force))

@@ -88,11 +88,12 @@ def _check_target(path: Path) -> None:
 
 
 def _open_record(problem: Problem, earlier: Model | None) -> Record:
-    settings = problem.study.enrichment
+    # The fingerprint is taken now, before a diverging run can lower the case's relaxation.
+    settings, fingerprint = problem.study.enrichment, problem.fingerprint
     if earlier is None:
         method, reason = choose_method(problem, settings.method)
         return Record(method, settings.tolerance, reason, openfoam=problem.case.version)
-    if earlier.fingerprint != problem.fingerprint:
+    if earlier.fingerprint != fingerprint:
         raise InputError(
             f"{earlier.path}: the case, the ranges or what they drive have changed since this model was built. "
             "Undo the change, or build afresh without --resume."

@@ -1,7 +1,7 @@
 """The true error of a model, against simpleFoam converged at values off the nodes."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -44,6 +44,7 @@ def verify_at(
     resources: Resources | None = None,
     *,
     trust_code: bool = False,
+    on_result: Callable[[Verification], None] = lambda check: None,
 ) -> list[tuple[Verification, Flow]]:
     """Each verification, with the solver's own flow."""
     points = [model.coordinates(values) for values in places]
@@ -76,12 +77,11 @@ def verify_at(
         error_U, error_p = space.errors(predicted, state, at_rest).tolist()
         settled = bool(solution.uncertainty < 0.5 * tolerance)
         fields = {"U": space.cells(state, "U"), "p": space.cells(state, "p") + space.pressure_level}
-        return (
-            Verification(
-                values, error_U, error_p, true, misses, solution.residual, settled, solution.iterations
-            ),
-            Flow(values, fields, true),
+        result = Verification(
+            values, error_U, error_p, true, misses, solution.residual, settled, solution.iterations
         )
+        on_result(result)
+        return result, Flow(values, fields, true)
 
     with threadpool_limits(1), open_solves(space, Runner(find_install()), resources) as solves:
         results = solves.map(check, points)
