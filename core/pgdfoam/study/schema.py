@@ -97,7 +97,7 @@ class Classic:
     criterion: str = "combined"
     amplitude_tolerance: float | None = None
     pressure_amplitude_tolerance: float | None = None
-    increment_tolerance: float = 5e-2
+    increment_tolerance: float = 2e-1
     residual_tolerance: float = 1e-1
     max_alternations: int = 4
 
