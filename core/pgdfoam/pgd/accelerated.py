@@ -110,13 +110,13 @@ def _boundary_modes(problem: Problem, solves: Solves, data: BoundaryData, length
     points = list(data.pivots) or [max(grid.nodes, key=lambda node: _size_of_force(problem, node))]
     state, ends, changes = problem.cold_state, [], []
     for point in points:
-        conditions, bursts = problem.conditions(point), 1 if ends else 3
+        conditions, bursts = problem.conditions(point), 1 if ends else 2
         run = solves.run(
             problem.impose(state, conditions), conditions, bursts * length.iterations, 2 * bursts
         )
         state = run.state
         ends.append(state)
-        changes.append(run.states[-2] - state)
+        changes += list(run.states[-1 - SNAPSHOTS : -1] - state)
     weights = data.functions(grid.nodes) if len(data) else np.ones((len(grid), 1))
     changes = changes[: problem.study.enrichment.max_modes // 4]
     functions = grid.fit(np.pad(weights, ((0, 0), (0, len(changes)))))
