@@ -26,7 +26,7 @@ def reader(images: str) -> None:
     window.apply()
     window.photograph(f"{images}/paraview.png")
     window.act(window.PANEL_BUTTON)
-    window.xdotool("search --sync --onlyvisible --name 'pgd.*pgdfoam' windowmove 0 0 windowsize 420 768")
+    window.xdotool("search --sync --onlyvisible --name 'pgd.*pgdfoam' windowmove 0 0 windowsize 424 768")
     window.idle(5)
     window.photograph(f"{images}/paraview_panel.png")
 

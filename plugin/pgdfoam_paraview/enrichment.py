@@ -215,9 +215,9 @@ class PGDEnrichment(ModelSource):
 
     def _new_model_path(self, case: Path) -> Path:
         if self.path and not self.path.exists():
-            return self.path
+            return self.path if self.path.suffix == ".pgd" else _free(Path(f"{self.path}.pgd"), _is_new)
         beside = (self.path or case).parent / f"{case.name}.pgd"
-        return _free(beside, lambda path: not (path.exists() or path.with_suffix(".toml").exists()))
+        return _free(beside, _is_new)
 
     def _resume(self) -> None:
         self.follow_file()
@@ -236,6 +236,10 @@ class PGDEnrichment(ModelSource):
         self._run = Run(str(study), "-o", str(model), f"--np={processes}", *options)
         self.controls.on_delete(self._run.stop)
         self.controls.set(FileName=str(model))
+
+
+def _is_new(model: Path) -> bool:
+    return not (model.exists() or model.with_suffix(".toml").exists())
 
 
 def _free(path: Path, usable: Callable[[Path], bool]) -> Path:

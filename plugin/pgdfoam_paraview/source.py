@@ -71,7 +71,10 @@ class ModelSource(VTKPythonAlgorithmBase):
         return self._patches
 
     def OpenPanel(self) -> None:
-        panel.open_for(self)
+        if self.controls.connected:
+            panel.open_for(self)
+        else:
+            report("The panel needs ParaView's built-in server. Disconnect, or use 'pgdfoam gui'.")
 
     def facts(self) -> dict[str, Any]:
         """The values of the read-only properties."""
