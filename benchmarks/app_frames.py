@@ -60,13 +60,15 @@ def main(frames: int, folder: Path) -> None:
         window.view.controls.part.setCurrentText(part)
         settle(window)
         frame_rate(window, 5)
+        used = time.process_time()
         rates = [frame_rate(window, frames) for _ in range(3)]
+        used = time.process_time() - used
         view = window.view
         print(
             f"{edge**3:>9,} cells, {part}: {statistics.median(rates):.1f} frames/s "
             f"({min(rates):.1f} to {max(rates):.1f}; wanted {wanted}), "
-            f"{view.panes[0].polygons.n_cells:,} polygons in {view.plotter.width()} x {view.plotter.height()}, "
-            f"load average {os.getloadavg()[0]:.1f}",
+            f"{view.panes[0].polygons.n_cells:,} polygons in {view.plotter.size().toTuple()} pixels, "
+            f"{1000 * used / (3 * frames):.0f} ms of CPU a frame, load average {os.getloadavg()[0]:.1f}",
             flush=True,
         )
     window.close_at_once()

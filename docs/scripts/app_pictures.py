@@ -1,5 +1,6 @@
 """Make docs/images/app*.png from real builds of the examples. It needs a display; xvfb-run will do."""
 
+import argparse
 import os
 import tempfile
 import time
@@ -30,13 +31,14 @@ def photograph(window: AppWindow, name: str) -> None:
 
 
 def open_example(window: AppWindow, name: str, folder: Path) -> None:
-    window.open_path(copy_example(name, folder / name))
+    """Open it with its model, which is built unless an earlier run left one."""
+    if not (folder / name).exists():
+        copy_example(name, folder / name)
+    window.open_path(folder / name)
     wait(window)
-
-
-def enrich(window: AppWindow) -> None:
-    window.panel.start()
-    wait(window, lambda: not window.engine.solving)
+    if not window.session.model:
+        window.panel.start()
+        wait(window, lambda: not window.engine.solving)
     if not window.session.model:
         raise SystemExit(window.panel.enrich.failure.text())
 
@@ -46,33 +48,32 @@ def main(folder: Path) -> None:
     application = QApplication([])
     apply_style(application)
     window = AppWindow()
-    window.resize(1366, 740)
+    window.resize(1366, 720)
     window.show()
     session, panel = window.session, window.panel
 
     open_example(window, "s_bend", folder)
     session.light_patch("jet")
-    photograph(window, "app_setup")
-    enrich(window)
-    photograph(window, "app_enrichment")
     session.move({"jet": 0.6})
+    for name, page in {"app_setup": panel.setup, "app_enrichment": panel.enrich, "app": panel.explore}.items():
+        panel.tabs.setCurrentWidget(page)
+        photograph(window, name)
+
+    open_example(window, "two_jets", folder)
+    panel.tabs.setCurrentWidget(panel.explore)
+    panel.explore.up.choose("roof")
+    session.move({"floor": 0.15, "roof": 0.9})
+    session.pin(True)
+    session.move({"floor": 0.85, "roof": 0.2})
+    window.view.controls.streamlines.setChecked(True)
     panel.verify()
     wait(window, lambda: not window.engine.solving)
-    photograph(window, "app")
-
-    open_example(window, "cavity_jets", folder)
-    enrich(window)
-    assert session.model
-    panel.tabs.setCurrentWidget(panel.explore)
-    parameter = session.model.parameters[0]
-    session.move({parameter.name: float(parameter.from_coordinate(-0.8))})
-    session.pin(True)
-    session.move({parameter.name: float(parameter.from_coordinate(0.8))})
-    window.view.controls.streamlines.setChecked(True)
     photograph(window, "app_compare")
     window.close_at_once()
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the models here for the next run")
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        main(parser.parse_args().keep or Path(scratch))

@@ -53,10 +53,6 @@ class Child(QObject):
     def end(self) -> None:
         """Stop it, and wait until it has gone."""
         self.stop()
-        self.finish()
-
-    def finish(self) -> None:
-        """Wait for it, but not for ever."""
         if self.running and not self._process.waitForFinished(_PATIENCE_MS):
             self._process.kill()
             self._process.waitForFinished()

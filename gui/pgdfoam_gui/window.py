@@ -253,9 +253,11 @@ class PanelWindow(QMainWindow):
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        event.setAccepted(self._may_leave())
+        exporting = self._asks and self.engine.exporter.running
+        waits = exporting and not ask(self, "An export is being written. Give it up?", "Give up")
+        event.setAccepted(not waits and self._may_leave())
         if event.isAccepted():
             self.panel.sliders.pause()
             self.engine.end_solvers()
-            self.engine.exporter.finish()
+            self.engine.exporter.end()
             self.session.close()

@@ -72,6 +72,8 @@ class SetupPage(QWidget):
 
     def _rebuild(self) -> None:
         session, place = self._session, self.area.verticalScrollBar().value()
+        self._unfolded = bool(self.advanced and self.advanced.toggle.isChecked())
+        self.advanced = None
         self.form = Form(session.document, session.study_edited.emit) if session.document else None
         parts = [*self._case_part(), *(self._study_part(self.form) if self.form else self._stored_study())]
         # The old form may be in the middle of one of its own signals.
@@ -132,9 +134,8 @@ class SetupPage(QWidget):
         for kind, title in cards.QUANTITY_TITLES.items():
             menu.addAction(title, self._changing(add_quantity, self._session, kind, patches))
         self.add_quantity.setMenu(menu)
-        unfolded = bool(self.advanced and self.advanced.toggle.isChecked())
         self.advanced = Fold("Advanced", cards.classic_card(form))
-        self.advanced.toggle.setChecked(unfolded)
+        self.advanced.toggle.setChecked(self._unfolded)
         return [
             form.message(),
             row(Label("Parameters", "heading"), STRETCH, self.add_parameter),
@@ -200,7 +201,7 @@ class SetupPage(QWidget):
         self.case_message.say(*self._case_text)
         if self.form:
             self.form.show_problems(problems)
-        if self.advanced and self.form and any("classic" in problem.key for problem in problems):
+        if self.advanced and any("classic" in problem.key for problem in problems):
             self.advanced.toggle.setChecked(True)
         self.save_button.setEnabled(document is not None)
         self.start_button.setEnabled(bool(document) and not problems and not self._engine.solving)
