@@ -14,7 +14,8 @@ Dictionary = dict[str, Any]
 
 def header(name: str, kind: str = "dictionary", *, binary: bool = False) -> bytes:
     form = 'binary;\n    arch "LSB;label=32;scalar=64"' if binary else "ascii"
-    return f"FoamFile\n{{\n    version 2.0;\n    format {form};\n    class {kind};\n    object {name};\n}}\n\n".encode()
+    body = f"    version 2.0;\n    format {form};\n    class {kind};\n    object {name};\n"
+    return f"FoamFile\n{{\n{body}}}\n\n".encode()
 
 
 def parse(text: bytes) -> Dictionary:

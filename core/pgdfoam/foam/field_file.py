@@ -39,7 +39,7 @@ class FieldFile:
         return self.patches[patch]["type"].decode()
 
     def decode(self, value: bytes, count: int, rank: str = "") -> Floats:
-        """A `uniform` or `nonuniform` entry as (count,) or (count, components), by default of the field's rank."""
+        """A `uniform` or `nonuniform` entry as (count,) or (count, components)."""
         components = COMPONENTS[rank or self.rank]
         shape = (count,) if components == 1 else (count, components)
         if (listed := _LIST.match(value)) and listed[2] != b"{":

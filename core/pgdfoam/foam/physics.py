@@ -30,7 +30,10 @@ _VISCOSITY_UNITS = {
 
 
 def _refusal(path: Path, cause: str) -> InputError:
-    return InputError(f"{path}: the case {cause}. Only steady, incompressible flow of one phase is modelled.")
+    return InputError(
+        f"{path}: the case {cause}. Only steady, incompressible flow of one phase is modelled. "
+        "If this is left over from another case, remove it."
+    )
 
 
 def check_kind(source: Path, start: Path, application: str) -> list[str]:
@@ -41,7 +44,7 @@ def check_kind(source: Path, start: Path, application: str) -> list[str]:
     if found := find(source / "constant/dynamicMeshDict"):
         text = without_comments(read_bytes(found))
         if re.search(rb"\b(dynamicFvMesh\s+(?!staticFvMesh)\w|mover\b|topoChanger\b)", text):
-            raise _refusal(found, "has a moving mesh. Remove this file to hold it still")
+            raise _refusal(found, "has a moving mesh")
     if application not in _OUR_SOLVERS:
         return [f"The case is for {application}. Only simpleFoam's equations are solved."]
     return []

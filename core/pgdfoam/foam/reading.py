@@ -35,7 +35,8 @@ def read_case(source: Path, runner: Runner) -> Case:
             raise InputError(f"{source}: {error}\nMend the case so that it runs on its own.") from None
         except OSError as error:
             raise PgdfoamError(
-                f"{source}: cannot be copied to {folder.parent}: {error.strerror}. Free some space, or set TMPDIR."
+                f"{source}: cannot be copied to {folder.parent}: {error.strerror}. "
+                "Free some space, or set TMPDIR."
             ) from None
         solved = ("U", "p", *(name for name in written if name not in ("U", "p", "phi")))
         paths = ["system/controlDict", *DICTIONARIES, *(f"constant/polyMesh/{name}" for name in _MESH_EXTRAS)]
@@ -46,7 +47,8 @@ def read_case(source: Path, runner: Runner) -> Case:
             mesh = read_mesh(folder / "constant/polyMesh")
         except (KeyError, ValueError) as error:
             raise InputError(
-                f"{source}/constant/polyMesh: cannot be read ({error}). Rewrite it with renumberMesh -overwrite."
+                f"{source}/constant/polyMesh: cannot be read ({error}). "
+                "Rewrite it with renumberMesh -overwrite."
             ) from None
         return Case(str(source), mesh, files, solved, written, notices, version)
 
@@ -75,7 +77,7 @@ def _iterate_once(source: Path, folder: Path, runner: Runner) -> tuple[str, dict
 
 
 def _simplify_conditions(written: dict[str, FieldFile], folder: Path, notices: list[str]) -> bool:
-    """Make conditions constant in time and free of files. Returns whether the solver must evaluate them anew."""
+    """Make conditions constant in time and free of files. Returns whether to evaluate them anew."""
     rotating, changed = (folder / "constant/MRFProperties").exists(), False
     for name, field in written.items():
         for patch, entries in field.patches.items():

@@ -10,7 +10,7 @@ from pgdfoam.foam import dictionaries
 from pgdfoam.foam.case import SOURCE_FILES, TRANSPORT_FILES, TURBULENCE_FILES
 from pgdfoam.foam.controls import control_dict, make_steady
 from pgdfoam.foam.copying import Copier, find
-from pgdfoam.foam.entries import Entries, read_entries, without_comments, write_entries
+from pgdfoam.foam.entries import Entries, find_header, read_entries, without_comments, write_entries
 from pgdfoam.foam.meshing import has_mesh, make_mesh
 from pgdfoam.foam.physics import OLD_RAS_FILE, POROSITY_FILE, check_kind, translate
 from pgdfoam.foam.process import Runner
@@ -40,7 +40,8 @@ def stage(source: Path, folder: Path, runner: Runner) -> list[str]:
     settings = {path: _read(source, folder, path, runner) for path in _READ if _is_there(source, path)}
     notices += translate(settings, source, application, runner.install.foundation)
     for path in SOURCE_FILES:
-        for name, entry in settings.get(path, {}).items():
+        sources = settings.get(path, {})
+        for name, entry in sources.get("options", sources).items():
             notices += hold_still(entry, f"{path}, '{name}'") if isinstance(entry, dict) else []
     notices += _write(settings, source, folder)
     notices += _keep_last_boundary_data(folder)
@@ -130,7 +131,8 @@ def _expanded(folder: Path, path: str, runner: Runner) -> str:
     """OpenFOAM's own expansion. The option for its precision is spelt in two ways, or is absent."""
     target = folder / path
     text = target.read_bytes()
-    target.write_bytes((b"" if b"FoamFile" in text else dictionaries.header(target.name)) + text)
+    if not find_header(without_comments(text)):
+        target.write_bytes(dictionaries.header(target.name) + text)
     output = None
     if runner.install.foundation:
         with suppress(SolverError):

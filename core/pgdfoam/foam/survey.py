@@ -81,7 +81,8 @@ def draft_study(survey: Survey, case: str = ".") -> str:
         for patch in moving:
             lines += [
                 "",
-                f"[velocity.{tomlkit.key(patch).as_string()}]   # the case has {survey.speeds[patch]:.3g} m/s here",
+                f"[velocity.{tomlkit.key(patch).as_string()}]"
+                f"   # the case has {survey.speeds[patch]:.3g} m/s here",
                 'scale = "speed"   # or: value = ["speed", "0", "0"], or: normal = "-speed"',
             ]
     elif survey.viscosity:
@@ -110,6 +111,6 @@ def draft_study(survey: Survey, case: str = ".") -> str:
             for item in survey.uncovered[:1]
         ),
         'method = "auto"   # accelerated where the case allows it, else sampled',
-        f"tolerance = {'1e-2' if survey.turbulent else '1e-3'}   # relative L2 error of U and p, over the range",
+        f"tolerance = {'1e-2' if survey.turbulent else '1e-3'}   # relative L2 error of U and p",
     ]
     return "\n".join(lines) + "\n"

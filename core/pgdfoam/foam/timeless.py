@@ -6,23 +6,30 @@ from pgdfoam.errors import InputError
 from pgdfoam.foam.entries import Entries
 
 _FUNCTION = re.compile(
-    rb"(table\w*|csvFile|sine|cosine|square|polynomial|step|scale|coded|\w+Ramp)\b\s*(.*)", re.S
+    rb"(table|tableFile|csvFile|sine|cosine|square|polynomial|step|scale|coded|\w+Ramp)\b\s*(.*)", re.S
 )
 _LAST_ROW = re.compile(rb"\(\s*[-+.\deE]+\s+([-+.\deE]+|\([-+.\deE\s]+\))\s*\)\s*\)\s*\Z")
 _READS_TIME = re.compile(rb"\btime\(\)\s*(?:\.\s*(?:value|timeOutputValue|userTimeValue)\b|[^.\s])")
 _RANDOM = (b"turbulentInlet", b"turbulentDFSEMInlet", b"turbulentDigitalFilterInlet")
-_NOT_OF_TIME = ("type", "profile", "fanCurve")
+# Keys that hold a name, or a function of something else.
+_NOT_OF_TIME = re.compile(r"type|profile|fanCurve|Cp|Ct|name|\w*(Zone|Set|[pP]atch|Name)")
 
 
 def hold_still(entries: Entries, place: str) -> list[str]:
     """Replace tables and ramps in a condition or a source by their last values. Returns notices."""
-    notices = []
+    notices: list[str] = []
+    if entries.get("active") in (b"no", b"off", b"false"):
+        return notices
     if entries.get("type") in _RANDOM:
         raise InputError(f"{place}: {entries['type'].decode()} fluctuates in time. Use fixedValue.")
     if "timeStart" in entries:
         raise InputError(f"{place}: acts only for a time. Remove timeStart and duration, or all of it.")
     for key, value in list(entries.items()):
-        if key in _NOT_OF_TIME or key not in entries or (key, entries.get("type")) == ("jumpTable", b"fan"):
+        if (
+            _NOT_OF_TIME.fullmatch(key)
+            or key not in entries
+            or (key, entries.get("type")) == ("jumpTable", b"fan")
+        ):
             continue
         details = value if isinstance(value, dict) else entries.get(f"{key}Coeffs", {})
         text = value.get("type", b"") + b" " + value.get("values", b"") if isinstance(value, dict) else value

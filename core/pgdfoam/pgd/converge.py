@@ -11,7 +11,7 @@ from pgdfoam.pgd.solves import Solves
 
 REFERENCE_RESIDUAL = 1e-8
 MAX_ITERATIONS = 100_000
-_FIRST_STRETCH = 48
+_START_UP = 100_000  # cells times iterations that take as long as starting the solver
 _PATIENCE = 1000  # iterations before a run may be called stuck
 _SNAPSHOTS = 4
 
@@ -30,14 +30,15 @@ def converge(solves: Solves, start: Floats, conditions: Conditions, accuracy: fl
     The error left is the fields' speed times the time in which the slowest error decays. After a warm start
     fast errors hide the slow ones, so that time is never taken as shorter than in any earlier run.
     """
-    space, state, levels = solves.space, start, np.empty(0)
-    at_rest = AT_REST * space.norms(start)
+    space, state, levels, momentum = solves.space, start, np.empty(0), np.empty(0)
+    at_rest, shortest = AT_REST * space.norms(start), np.clip(_START_UP / space.mesh.n_cells, 48, 160)
     while True:
-        stretch = int(max(_FIRST_STRETCH, min(solves.decay, 500), 0.35 * len(levels)))
+        stretch = int(max(shortest, min(solves.decay, 500), 0.35 * len(levels)))
         run = solves.run(state, conditions, stretch, _SNAPSHOTS, REFERENCE_RESIDUAL)
         path, state = [state, *run.states], run.state
         levels = np.append(levels, np.log(run.residuals + 1e-300))
-        residual, decay = float(run.residuals[-1]), _decay(levels)
+        momentum = np.append(momentum, np.log(run.momentum_residuals + 1e-300))
+        residual, decay = float(run.residuals[-1]), _decay(momentum)
         if residual < REFERENCE_RESIDUAL or len(path) <= _SNAPSHOTS:
             solves.decay = max(solves.decay, decay)
             return Solution(state, 0.0, residual, len(levels))
@@ -48,26 +49,26 @@ def converge(solves: Solves, start: Floats, conditions: Conditions, accuracy: fl
             )
 
         early, late, half = reach(0, 2), reach(2, 4), len(run.residuals) / 2
-        ratio = max(min(late / early, 0.98), np.exp(-half / max(solves.decay, decay, 1.0)), 0.5)
-        left = late * ratio / (1 - ratio)
-        if left < accuracy:
-            solves.decay = max(
-                solves.decay, decay, half / np.log(early / late) if late < 0.8 * early else 0.0
-            )
-            return Solution(state, left, residual, len(levels))
         travelled = sum(reach(at, at + 1) for at in range(_SNAPSHOTS))
         drifting = space.errors(path[0], state, at_rest).max() > 0.9 * travelled
+        # Fields that only flicker, as limiters make them, show no decay of their own.
+        seen = min(late / early, 0.98 if drifting or len(levels) < _PATIENCE / 4 else 0.9)
+        ratio = max(seen, np.exp(-half / max(solves.decay, decay, 1.0)), 0.5)
+        left = late * ratio / (1 - ratio)
+        if left < accuracy:
+            own = half / np.log(early / late) if late < 0.8 * early else 0.0
+            solves.decay = max(solves.decay, decay, own)
+            return Solution(state, left, residual, len(levels))
         if len(levels) > MAX_ITERATIONS or (_stuck(levels) and (not drifting or late > 0.02)):
             swing = left if drifting else reach(0, 4)
             return Solution(run.states.mean(axis=0), swing, residual, len(levels))
 
 
 def _decay(levels: Floats) -> float:
-    """Iterations for the residual to fall by e, over the last half of a run. At most half of that run."""
+    """Iterations for a residual, given as logarithms, to fall by e at the end of a run. 0 on a plateau."""
     *_, before, recent = np.array_split(levels, 4)
-    if not len(recent):
-        return 0.0
-    return len(recent) / max(float(before.mean() - recent.mean()), 0.5)
+    fall = float(before.mean() - recent.mean()) if len(recent) else 0.0
+    return len(recent) / fall if fall > 0.25 else 0.0
 
 
 def _stuck(levels: Floats) -> bool:

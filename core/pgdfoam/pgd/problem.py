@@ -56,7 +56,7 @@ class Problem:
         if study.viscosity and case.viscosity is None:
             raise self._error(
                 "flow.viscosity",
-                f"the case's fluid is {case.viscosity_model}, which has no single viscosity. Remove this line.",
+                f"the case's fluid is {case.viscosity_model}, with no single viscosity. Remove this line.",
             )
         if case.foundation and (study.force or study.enrichment.method == "classic"):
             raise self._error(

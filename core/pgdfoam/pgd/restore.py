@@ -14,9 +14,7 @@ from pgdfoam.pgd.expansion import from_model
 from pgdfoam.pgd.problem import Problem
 from pgdfoam.study import study_from_text
 
-_CODE = re.compile(
-    rb"#(?:calc|code|\{|s?include)|\btype\s+\"?(?:coded|systemCall)|\b(?:libs|functions)\s*[({]"
-)
+_CODE = re.compile(rb"#(?:calc|code|\{|s?include)|\bcoded|Coded|systemCall|\blibs\b|\bfunctions\b")
 
 
 def restore_problem(model: Model) -> Problem:

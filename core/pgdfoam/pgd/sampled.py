@@ -128,7 +128,7 @@ def enrich(problem: Problem, solves: Solves, previous: Expansion | None) -> Iter
 
 
 def _next_terms(grid: Grid, indicators: dict[int, float], count: int) -> list[Term]:
-    """The children of the terms with the largest indicators, and then theirs, to keep `count` solvers busy."""
+    """The children of the terms with the largest indicators, then theirs, to keep `count` solvers busy."""
     ranked, larger = sorted(indicators, key=indicators.__getitem__, reverse=True), grid
     while ranked and len(larger) < len(grid) + count:
         known = len(larger)
@@ -145,6 +145,6 @@ def _where_unsteady(problem: Problem, samples: _Samples) -> str:
 
     steady = f" It does at {listed(samples.grid.nodes[~restless])}." if not restless.all() else ""
     return (
-        f"The solver finds no steady state at {listed(samples.grid.nodes[restless])}: the fields keep swinging "
-        f"by up to {samples.left.max():.0e}.{steady} Narrow the range, or loosen the tolerance."
+        f"The solver finds no steady state at {listed(samples.grid.nodes[restless])}: the fields keep "
+        f"swinging by up to {samples.left.max():.0e}.{steady} Narrow the range, or loosen the tolerance."
     )
