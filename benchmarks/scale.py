@@ -49,7 +49,7 @@ def model_costs(folder):
 
 
 def enrichment_memory(folder, modes=30):
-    """All that a step does on the S-bend, with noise for the bursts' changes: memory does not tell them apart."""
+    """All that a step does on the S-bend. Noise stands in for the bursts, as it takes the same memory."""
     study = read_study(copy_example("s_bend", folder / "case", 4.62))
     problem = Problem(study, read_case(study.case, Runner(find_install())))
     data, grid, random = BoundaryData(problem), Grid.of_degree(1, 4), np.random.default_rng(0)
@@ -66,7 +66,8 @@ def enrichment_memory(folder, modes=30):
         resource.getrusage(who).ru_maxrss / 1e6 for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     )
     print(
-        f"{problem.space.mesh.n_cells} cells, {modes} modes: pgdfoam {ours:.1f} GB, OpenFOAM {solver:.1f} GB, "
+        f"{problem.space.mesh.n_cells} cells, {modes} modes: pgdfoam {ours:.1f} GB, "
+        f"OpenFOAM {solver:.1f} GB, "
         f"{adding:.1f} s to add the last mode"
     )
 

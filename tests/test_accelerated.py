@@ -6,7 +6,7 @@ import pytest
 import pgdfoam
 from cases import channel, coarse_example, edit, write_foam
 from pgdfoam.examples import list_examples
-from pgdfoam.pgd import methods
+from pgdfoam.pgd import methods, reduced
 from pgdfoam.pgd.guard import UnmodelledError
 from pgdfoam.pgd.verify import spread_values, verify_at
 
@@ -46,6 +46,15 @@ def test_a_converged_model_is_never_worse_than_twice_its_tolerance(name, toleran
     model = pgdfoam.build(coarse_example(name, tmp_path / "case"), tolerance=tolerance)
     assert model.record.converged
     assert true_error(model) <= 2 * tolerance
+
+
+def test_the_single_precision_of_large_meshes_still_meets_a_tight_tolerance(tmp_path, monkeypatch):
+    monkeypatch.setattr(reduced, "_SINGLE_PRECISION_ABOVE", 0)
+    study = channel(tmp_path / "case")
+    edit(
+        study.parent / "system/fvSchemes", "div(phi,U) Gauss linear", "div(phi,U) Gauss linearUpwind grad(U)"
+    )
+    assert_true(study, tolerance=1e-4)
 
 
 def test_two_parameters(two_parameter_model):

@@ -17,7 +17,7 @@ from pgdfoam.pgd.problem import Problem
 from pgdfoam.pgd.solves import Solves
 
 _COMPRESSION = 0.05  # the share of the tolerance that the final compression may use
-_BYTES_FOR_MODES = 4.5e9  # a mode and its terms take about 25 bytes for each entry of a state
+_BYTES_FOR_MODES = 3.4e9  # on a large mesh, a mode and its terms take twice a state's bytes
 _WORKING_MODES = 44  # the update costs their cube, so stale ones are dropped here unless more are needed
 _KEPT = 0.01  # of the error, what dropping stale modes may add to it
 _ROUNDING = 1e-9  # a burst that moves the fields less has found them converged
@@ -36,7 +36,7 @@ class _Enrichment:
     def __init__(self, problem: Problem, solves: Solves, previous: Expansion | None) -> None:
         self.problem, self.solves, space = problem, solves, problem.space
         self.tolerance = problem.study.enrichment.tolerance
-        affordable = max(28, int(_BYTES_FOR_MODES / (25 * space.size)))
+        affordable = max(28, int(_BYTES_FOR_MODES / (16 * space.size)))
         self.limit = min(problem.study.enrichment.max_modes, affordable)
         self.working = min(self.limit, _WORKING_MODES)
         data, self.length = BoundaryData(problem), BurstLength(space.mesh, problem.dimensions)

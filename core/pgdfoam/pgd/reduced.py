@@ -11,6 +11,7 @@ from pgdfoam.fv.momentum import Momentum, Terms
 from pgdfoam.pgd.problem import Problem
 
 SKETCH_ROWS = 512
+_SINGLE_PRECISION_ABOVE = 300_000  # cells; it halves the memory of the terms, and blurs them by 1e-7
 _NODES_AT_ONCE = 32
 _FACES_AT_ONCE = 2048
 
@@ -29,8 +30,9 @@ class Reduced:
         cells, faces = self.space.mesh.n_cells, len(momentum.faces.areas)
         # Untouched rows cost no memory.
         self._modes = np.empty((capacity, self.space.size))
-        self._fluxes, self._face_velocities = np.empty((capacity, faces)), np.empty((capacity, faces, 3))
-        self._linear_columns = np.empty((capacity, 2, 3 * cells))
+        stored = np.float32 if cells > _SINGLE_PRECISION_ABOVE else np.float64
+        self._face_velocities = np.empty((capacity, faces, 3), stored)
+        self._linear_columns = np.empty((capacity, 2, 3 * cells), stored)
         self._conductances = momentum.faces.sizes / momentum.distances
         self._sketch = _count_sketch(abs(momentum.faces.sum) @ self._conductances)
         # Σ F U_f as a matrix on F, with a row for each cell and component; `_add_columns` fills in U_f.
@@ -51,6 +53,10 @@ class Reduced:
     def _tests(self) -> Floats:
         return self.space.cells(self.modes, "U").reshape(self.count, -1)
 
+    def _fluxes(self, modes: int | slice, faces: slice = slice(None)) -> Floats:
+        fluxes, rows = self.space.field(self._modes[modes], "phi"), self.momentum.faces.flux_rows
+        return fluxes[..., faces] if fluxes.shape[-1] == len(rows) else fluxes[..., rows[faces]]
+
     def _project(self, columns: Floats) -> Floats:
         """(columns, 3 cells) as the sketch and the test functions see them."""
         return np.column_stack([[self._sketch @ column for column in columns], columns @ self._tests.T])
@@ -60,7 +66,7 @@ class Reduced:
         new, faces = self.count, self.momentum.faces
         self.count = count = new + 1
         terms = Terms(self.momentum, mode, self._choices)
-        self._modes[new], self._fluxes[new] = mode, terms.flux
+        self._modes[new] = mode
         self._face_velocities[new] = terms.face_velocity()
         self._linear_columns[new] = terms.pressure_force().ravel(), terms.stress().ravel()
         bent = -(faces.sum @ (self._conductances[:, None] * (faces.jump @ terms.velocity)))
@@ -73,33 +79,37 @@ class Reduced:
         count, rows, by_cell = self.count, SKETCH_ROWS + self.count, self.momentum.faces.sum
         self._linear[:, new, :rows] = self._project(self._linear_columns[new])
         carries = sparse.csr_array(by_cell, copy=True)
-        carries.data *= 0.5 * self._fluxes[new][by_cell.indices]
+        carries.data *= 0.5 * self._fluxes(new)[by_cell.indices]
         is_carried = self._by_component
-        is_carried.data = self._halves * self._face_velocities[new].ravel()[self._entries]
+        is_carried.data = np.multiply(
+            self._halves, self._face_velocities[new].ravel()[self._entries], dtype=float
+        )
         for first in range(0, count, 8):
             others = range(first, min(first + 8, count))
             columns = np.empty((len(others), is_carried.shape[0]))
             for column, at in zip(columns, others, strict=True):
                 np.add(
-                    (carries @ self._face_velocities[at]).ravel(), is_carried @ self._fluxes[at], out=column
+                    (carries @ self._face_velocities[at]).ravel(), is_carried @ self._fluxes(at), out=column
                 )
             self._quadratic[new, others, :rows] = self._quadratic[others, new, :rows] = self._project(columns)
 
     def _add_test_row(self, new: int) -> None:
         """All columns, as the newest mode sees them."""
         count, row, test = self.count, SKETCH_ROWS + new, self.space.cells(self._modes[new], "U")
-        self._linear[:, :count, row] = (self._linear_columns[:count] @ test.ravel()).T
+        self._linear[:, :count, row] = np.transpose(
+            [pair @ test.ravel() for pair in self._linear_columns[:count]]
+        )
         across, tested = self.momentum.faces.sum.T @ test, np.zeros((count, count))
         for first in range(0, len(across), _FACES_AT_ONCE):
             some = slice(first, first + _FACES_AT_ONCE)
             products = (self._face_velocities[:count, some] * across[some]).reshape(-1, 3) @ np.ones(3)
-            tested += products.reshape(count, -1) @ self._fluxes[:count, some].T
+            tested += products.reshape(count, -1) @ self._fluxes(slice(count), some).T
         self._quadratic[:count, :count, row] = 0.5 * (tested + tested.T)
 
     def mix(self, carry: Floats) -> None:
         """Replace the modes by the fewer `carry.T @ modes`, in place."""
         old, new = carry.shape
-        for stack in (self._modes, self._fluxes, self._face_velocities, self._linear_columns):
+        for stack in (self._modes, self._face_velocities, self._linear_columns):
             flat = stack.reshape(len(stack), -1)
             for first in range(0, flat.shape[1], 4 * _FACES_AT_ONCE):
                 some = slice(first, first + 4 * _FACES_AT_ONCE)
@@ -126,7 +136,8 @@ class Reduced:
                 defect = defect + momentum.terms(state).residual(viscosity) - frozen
             elif momentum.convection_chooses:
                 terms = momentum.terms(weight @ self.modes)
-                missed = terms.face_velocity() - np.tensordot(weight, self._face_velocities[: self.count], 1)
+                stack = self._face_velocities[: self.count]
+                missed = terms.face_velocity() - np.tensordot(weight.astype(stack.dtype), stack, 1)
                 defect = defect + momentum.faces.sum @ (terms.flux[:, None] * missed)
             offsets[at] = self._project(np.reshape(defect, (1, -1)))[0]
         return offsets
