@@ -129,7 +129,8 @@ def test_from_the_wheel_first_headless_and_then_with_the_app(venv, display):
 
 def test_from_a_git_url(venv, display):
     """This installs the last commit, so it also finds a file that was never added."""
-    venv.install(f"pgdfoam[gui] @ git+{ROOT.as_uri()}")
+    # With extras, pip 23 refuses a URL that has no host.
+    venv.install(f"pgdfoam[gui] @ git+{ROOT.as_uri().replace('///', '//localhost/', 1)}")
     assert_demo_runs(venv)
     assert_plugin_runs(venv, display)
     assert_app_runs(venv, display)
