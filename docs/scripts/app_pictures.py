@@ -55,7 +55,11 @@ def main(folder: Path) -> None:
     open_example(window, "s_bend", folder)
     session.light_patch("jet")
     session.move({"jet": 0.6})
-    for name, page in {"app_setup": panel.setup, "app_enrichment": panel.enrich, "app": panel.explore}.items():
+    for name, page in {
+        "app_setup": panel.setup,
+        "app_enrichment": panel.enrich,
+        "app": panel.explore,
+    }.items():
         panel.tabs.setCurrentWidget(page)
         photograph(window, name)
 

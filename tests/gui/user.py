@@ -128,7 +128,7 @@ class User:
         self.wait()
 
     def shown(self, pane=0):
-        """The array that VTK draws."""
+        """The numbers that colour the polygons."""
         return np.array(self.view.panes[pane].polygons.cell_data["shown"])
 
     def pixels(self):

@@ -52,6 +52,11 @@ class Geometry:
         faces = pv.wrap(boundary_surface(self.mesh, [name])[0])
         return faces, _sharp_edges(faces)
 
+    def hull(self, without: str) -> pv.PolyData:
+        """The boundary less one patch, which would flicker if it were drawn twice."""
+        names = [patch.name for patch in self.mesh.patches if patch.name != without]
+        return pv.wrap(boundary_surface(self.mesh, names)[0]) if without else self.surface.polygons
+
     def position(self, axis: int, share: float) -> float:
         # Never exactly on a layer of faces, where a cut takes either side or none.
         return float(self.low[axis] + self.size[axis] * (1e-4 + 0.9997 * share))

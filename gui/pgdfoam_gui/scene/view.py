@@ -31,7 +31,12 @@ class SceneView(QWidget):
         self._kind, self._count = "", 0
         self._worker = Worker(self)
         self.controls = Controls(session, self)
-        self.plotter = QtInteractor(self, shape=(1, 2), border=False, multi_samples=0, auto_update=False)
+        self.plotter = QtInteractor(
+            shape=(1, 2), border=False, multi_samples=0, auto_update=False, lighting="none"
+        )
+        # As a window of its own, it spares the panel from being drawn through OpenGL at each frame.
+        self.plotter.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
+        self.plotter.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
         self.plotter.setAcceptDrops(False)  # the window opens what is dropped
         self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # VTK's own keys would quit or restyle it
         self.plotter.set_background("white", all_renderers=True)
@@ -158,6 +163,13 @@ class SceneView(QWidget):
         if kind != self._kind and {kind, self._kind} != {"flow", "beside"}:
             controls.own_limits = None  # they were for numbers of another size
         self._kind = kind
+        if colouring := self._colouring:
+            limits = controls.own_limits or colouring.limits()
+            self.legend.show_scale(colouring.title, limits, colouring.signed)
+            controls.show_limits(limits)
+        else:
+            self.legend.show_scale("", (0, 1), signed=False)
+            self.captions[0].setText(self._plain_caption())
         solid = bool(geometry and geometry.mesh.flat_axis is None and part is geometry.surface)
         lines = part is not None and controls.streamlines.isChecked()
         for pane in self.panes:
@@ -167,13 +179,6 @@ class SceneView(QWidget):
                 pane.show_streamlines(None)
         self._split(2 if part and kind == "beside" else 1)
         self.doubt.setVisible(model is not None and not model.record.converged)
-        if colouring := self._colouring:
-            limits = controls.own_limits or colouring.limits()
-            self.legend.show_scale(colouring.title, limits, colouring.signed)
-            controls.show_limits(limits)
-        else:
-            self.legend.show_scale("", (0, 1), signed=False)
-            self.captions[0].setText(self._plain_caption())
         self._recolour()
 
     def _plain_caption(self) -> str:
