@@ -1,4 +1,4 @@
-"""Frames a second while scrubbing in ParaView, for each output of the reader.
+"""Frames a second while scrubbing in ParaView, for each output of the reader, and CPU time a frame.
 
 LIBGL_ALWAYS_SOFTWARE=1 xvfb-run python benchmarks/paraview_frames.py
 """
@@ -13,32 +13,30 @@ import time
 from pathlib import Path
 
 SIZES = (47, 100)  # cells along an edge: 104 thousand and a million in all
-VIEWS = ("Volume", "Volume + Slice filter", "Surface", "Slice")
+VIEWS = ("Surface", "Slice", "Volume")
 
 
-def frame_rate(path: str, kind: str, frames: int) -> float:
-    """Runs in pvpython. A frame is a new value and a finished picture; the first is not counted."""
+def measure(path: str, frames: int) -> None:
+    """Runs in pvpython. A frame is a new value and a finished picture; each output's first is not counted."""
     from paraview import simple
 
-    reader = simple.PGDReader(FileName=path, Output=kind.split()[0])
-    shown = reader
-    if "filter" in kind:
-        shown = simple.Slice(Input=reader)
-        shown.SliceType.Origin, shown.SliceType.Normal = [0.5, 0.5, 0.5], [0, 0, 1]
+    reader = simple.PGDReader(FileName=path, Output=VIEWS[0])
     view = simple.CreateRenderView(ViewSize=[800, 600])
-    simple.ColorBy(simple.Show(shown, view), ("CELLS", "U"))
+    simple.ColorBy(simple.Show(reader, view), ("CELLS", "U"))
     view.CameraPosition, view.CameraFocalPoint = [1.5, 1.5, 3], [0.5, 0.5, 0.5]
     view.ResetCamera()
-    seconds = []
-    for frame in range(frames + 1):
-        start = time.perf_counter()
-        reader.Parameter1 = frame / frames
-        simple.Render(view)
-        view.GetRenderWindow().WaitForCompletion()
-        seconds.append(time.perf_counter() - start)
-    for proxy in dict.fromkeys([view, shown, reader]):
-        simple.Delete(proxy)
-    return 1 / statistics.median(seconds[1:])
+    for output in VIEWS:
+        reader.Output, seconds, work = output, [], []
+        for frame in range(frames + 1):
+            start, worked = time.perf_counter(), time.process_time()
+            reader.Parameter1 = frame / frames
+            simple.Render(view)
+            view.GetRenderWindow().WaitForCompletion()
+            seconds.append(time.perf_counter() - start)
+            work.append(time.process_time() - worked)
+        print(f"{1 / statistics.median(seconds[1:]):.2f} ({statistics.median(work[1:]):.2f} s) |", end=" ")
+        sys.stdout.flush()
+    print()
 
 
 def main() -> None:
@@ -46,7 +44,7 @@ def main() -> None:
     from synthetic import synthetic_model
 
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--frames", type=int, default=9)
+    parser.add_argument("--frames", type=int, default=5)
     parser.add_argument("--sizes", type=int, nargs="+", default=SIZES, help="cells along an edge")
     arguments = parser.parse_args()
     print(f"| Cells | {' | '.join(VIEWS)} |", flush=True)
@@ -62,6 +60,6 @@ def main() -> None:
 
 if __name__ == "__main__":
     if model := os.environ.get("BENCHMARK_MODEL"):
-        print(*(f"{frame_rate(model, kind, int(os.environ['BENCHMARK_FRAMES'])):.3g} |" for kind in VIEWS))
+        measure(model, int(os.environ["BENCHMARK_FRAMES"]))
     else:
         main()
