@@ -15,7 +15,8 @@ from pgdfoam.pgd.problem import Problem
 from pgdfoam.pgd.solves import Solves
 
 _SOLVE_SHARE = 0.05  # of the tolerance, for the error that each solve leaves
-_LUCK = 0.25  # a term is not believed to be smaller than this share of the one below it
+_LUCK = 0.7  # a term is not believed to be smaller than this share of the one below it
+_PATIENCE = 30  # steps before a build may be called stalled
 
 
 class _Samples:
@@ -71,6 +72,8 @@ class _Samples:
         grid, sizes = self.grid, self.metric.term_sizes(self.grid, np.eye(len(self.grid)))
         # The first terms only span the range, and say nothing of the curvature.
         sizes[grid.degrees.sum(axis=1) <= 1] = 1.0
+        if len(grid) <= 3:  # three nodes see nothing of a flow that is odd in the parameter
+            sizes[:] = 1.0
         below = [
             [sizes[at] for at in grid.parents(index) if sum(grid.terms[at]) > 1] for index in grid.margin
         ]
@@ -100,7 +103,7 @@ class _Samples:
 def enrich(problem: Problem, solves: Solves, previous: Expansion | None) -> Iterator[Progress]:
     settings = problem.study.enrichment
     tolerance, samples = settings.tolerance, _Samples(problem, solves, previous)
-    amplitudes, distrust = (1.0, 1.0), 1.0
+    amplitudes, distrust, history = (1.0, 1.0), 1.0, []
     while True:
         grid, indicators = samples.grid, samples.indicators()
         between = distrust * float(np.linalg.norm(list(indicators.values())))
@@ -111,11 +114,14 @@ def enrich(problem: Problem, solves: Solves, previous: Expansion | None) -> Iter
                 distrust *= measured / max(between, 1e-3 * tolerance)
             between = max(between, measured)
         estimate = between + floor if between < 1 else None
+        history.append(between)
         status, message = "running", ""
         if between + floor <= tolerance:
             status = "converged"
         elif floor > tolerance and (between < floor or len(grid) > 4 * grid.dimensions) and estimate:
             status, message = "unsteady", _where_unsteady(problem, samples)
+        elif _stalls(grid, history):
+            status, message = "stalled", _where_abrupt(problem, samples)
         elif len(grid) >= settings.max_modes or not indicators:
             status = "max_modes"
         expansion = samples.expansion(samples.accuracy if status == "converged" else 0.0)
@@ -135,6 +141,22 @@ def _next_terms(grid: Grid, indicators: dict[int, float], count: int) -> list[Te
         larger = larger.refined([ranked.pop(0)])
         ranked += range(known, len(larger))
     return larger.terms[len(grid) :][:count]
+
+
+def _stalls(grid: Grid, history: list[float]) -> bool:
+    """Whether, along a single parameter, the later half of many steps has not even halved the error."""
+    earlier, later = np.array_split(history, 2)
+    return grid.dimensions == 1 and len(history) >= _PATIENCE and np.median(later) > 0.5 * np.median(earlier)
+
+
+def _where_abrupt(problem: Problem, samples: _Samples) -> str:
+    order = samples.grid.nodes[:, 0].argsort()
+    nodes, steps = samples.grid.nodes[order], np.diff(np.eye(len(order))[order], axis=0)
+    at = int((samples.metric.norms(steps)[0] / np.diff(nodes[:, 0])).argmax())
+    return (
+        f"Not converged: the flow changes abruptly between {problem.describe(nodes[at])} and "
+        f"{problem.describe(nodes[at + 1])}. Build a model for each side."
+    )
 
 
 def _where_unsteady(problem: Problem, samples: _Samples) -> str:
