@@ -78,6 +78,8 @@ def derivative_errors(path, values):
     ("fixture", "values"),
     [
         ("jet_balance", {"share": 0.35}),
+        ("jet_balance", {"share": 0.47}),
+        ("jet_balance", {"share": 0.55}),
         ("jet_balance", {"share": 0.65}),
         ("jet_balance", {"share": 0.85}),
         ("two_parameter_model", {"jet": 0.37, "nu": 0.047}),
@@ -86,14 +88,7 @@ def derivative_errors(path, values):
 )
 def test_derivatives_agree_with_finite_differences(request, fixture, values):
     errors = derivative_errors(request.getfixturevalue(fixture), values)
-    errors.pop(("uniformity", "share"), None)  # the next test's
     assert max(errors.values()) < 0.02
-
-
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="its polynomial rounds off a kink at 0.46")
-def test_the_derivative_of_uniformity_agrees_with_finite_differences(jet_balance):
-    errors = [derivative_errors(jet_balance, {"share": share}) for share in (0.35, 0.47, 0.55)]
-    assert max(error["uniformity", "share"] for error in errors) < 0.02
 
 
 def test_confirm_runs_the_solver_at_the_optimum_and_records_it(jet_balance, tmp_path):

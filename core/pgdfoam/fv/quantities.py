@@ -98,10 +98,15 @@ class Gauge:
 
     def _uniformity(self, flows: Flows) -> Floats:
         """1 − mean|u − ū| / (2 |ū|) of the normal speed u, by area. A flat profile has 1."""
-        rows = self._rows(self.spec.patch)
-        speeds = flows.on("phi", rows) / self.space.geometry.boundary_sizes[rows]
-        mean = self._area_mean(speeds, rows)
-        return 1 - self._area_mean(np.abs(speeds - mean[:, None]), rows) / (2 * np.abs(mean) + 1e-100)
+        profile = flows.weights @ self.profile(flows.modes)
+        return 1 - np.abs(profile[:, 1:]).sum(axis=1) / (2 * np.abs(profile[:, 0]) + 1e-100)
+
+    def profile(self, modes: Floats) -> Floats:
+        """For each mode, the mean normal speed on the patch, then each face's share of the departure."""
+        sizes = self.space.geometry.boundary_sizes[self._rows(self.spec.patch)]
+        flux = self.space.patch(modes, "phi", self.spec.patch) / sizes.sum()
+        mean = flux.sum(axis=1, keepdims=True)
+        return np.column_stack([mean, flux - mean * sizes / sizes.sum()])
 
     def _force(self, flows: Flows) -> Floats:
         """Pressure and viscous force of the fluid on the patches, along the direction."""

@@ -39,6 +39,9 @@ class Reader:
             raise ValueError("it claims to hold more than its own size")
         self._members = {member.filename: member for member in members}
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._members
+
     def _seek(self, name: str) -> zipfile.ZipInfo:
         if name not in self._members:
             raise ValueError(f"{name} is missing")

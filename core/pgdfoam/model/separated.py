@@ -33,6 +33,15 @@ class Field:
 class Quantity:
     unit: str
     function: Polynomial
+    # Of a uniformity: (modes, 1 + faces), the mean speed and each face's share of the departure from it.
+    profile: Floats | None = None
+
+
+def _uniformity_slope(profile: Floats, change: Floats) -> float:
+    """The derivative of 1 − Σ|departures| / (2 |mean|), whose kinks a polynomial would round off."""
+    mean, departures = profile[0] or np.inf, profile[1:]
+    spread = np.abs(departures).sum() * change[0] / mean - np.sign(departures) @ change[1:]
+    return float(spread / (2 * abs(mean)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,10 +110,14 @@ class Model:
         point = self.coordinates(values)
         axis = self._axis(parameter)
         stretch = self.parameters[axis].coordinate_slope(values[parameter])
+        weights, slopes = self.functions(point), self.weight_slopes(parameter, **values)
         quantities = {
-            name: stretch * float(item.function.slope(point, axis)) for name, item in self.quantities.items()
+            name: stretch * float(item.function.slope(point, axis))
+            if item.profile is None
+            else _uniformity_slope(weights @ item.profile, slopes @ item.profile)
+            for name, item in self.quantities.items()
         }
-        return self._flow(values, self.weight_slopes(parameter, **values), quantities)
+        return self._flow(values, slopes, quantities)
 
     def weights(self, /, **values: ArrayLike) -> Floats:
         """The parametric functions: (..., modes). A field is `combine(weights, its modes)`."""

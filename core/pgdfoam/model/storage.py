@@ -69,6 +69,9 @@ def _arrays(model: Model) -> dict[str, NDArray[Any]]:
     arrays["flux"] = model.flux
     for index, field in enumerate(model.fields.values()):
         arrays |= {f"fields/{index}/cells": field.cells, f"fields/{index}/boundary": field.boundary}
+    for index, quantity in enumerate(model.quantities.values()):
+        if quantity.profile is not None:
+            arrays[f"quantities/{index}/profile"] = quantity.profile
     polynomials = {f"quantities/{at}": item.function for at, item in enumerate(model.quantities.values())}
     for name, item in {"functions": model.functions, **polynomials}.items():
         arrays |= {f"{name}/degrees": item.degrees, f"{name}/coefficients": item.coefficients}
@@ -110,6 +113,10 @@ def _read(reader: Reader, path: Path) -> Model:
     def polynomial(name: str) -> Polynomial:
         return Polynomial(reader.array(f"{name}/degrees"), reader.array(f"{name}/coefficients"))
 
+    def quantity(name: str, unit: str) -> Quantity:
+        profile = reader.array(f"{name}/profile") if f"{name}/profile.npy" in reader else None
+        return Quantity(unit, polynomial(name), profile)
+
     def unique(key: str) -> list[str]:
         return list(dict.fromkeys(typed(list[str], header[key])))
 
@@ -127,7 +134,7 @@ def _read(reader: Reader, path: Path) -> Model:
         functions=polynomial("functions"),
         mode_kinds=tuple(typed(list[str], header["mode_kinds"])),
         quantities={
-            name: Quantity(unit, polynomial(f"quantities/{at}"))
+            name: quantity(f"quantities/{at}", unit)
             for at, (name, unit) in enumerate(typed(dict[str, str], header["quantities"]).items())
         },
         record=typed(Record, header["record"]),

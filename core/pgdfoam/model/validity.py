@@ -76,6 +76,9 @@ def check_model(model: Model) -> None:
     _check_polynomial(model.functions, len(names), (modes,))
     for quantity in model.quantities.values():
         _check_polynomial(quantity.function, len(names), ())
+        if (profile := quantity.profile) is not None:
+            shaped = profile.ndim == 2 and len(profile) == modes and profile.shape[1] > 1
+            _require(shaped and np.isfinite(profile).all(), "a quantity's profile")
     for check in model.record.verifications:
         _require(check.values.keys() == names, "a verification")
     for name in model.case_files:

@@ -57,7 +57,7 @@ def to_model(problem: Problem, expansion: Expansion, record: Record, study_file:
         flux=space.field(modes, "phi"),
         functions=functions,
         mode_kinds=kinds,
-        quantities=_quantities(problem, expansion),
+        quantities=_quantities(problem, expansion, modes),
         record=record,
         study_text=problem.study.text,
         study_file=study_file,
@@ -75,13 +75,20 @@ def _finer_grid(terms: tuple[Term, ...]) -> Grid:
     return grid
 
 
-def _quantities(problem: Problem, expansion: Expansion) -> dict[str, Quantity]:
+def _quantities(problem: Problem, expansion: Expansion, stored_modes: Floats) -> dict[str, Quantity]:
     """Fitted on a finer grid than the fields, if some are products or ratios of them."""
     grid = Grid.of(expansion.functions)
     if any(gauge.spec.type not in ("pressure_drop", "flow_rate") for gauge in problem.gauges.values()):
         grid = _finer_grid(tuple(grid.terms))
     values = problem.measure(expansion.modes, expansion.functions(grid.nodes), grid.nodes)
-    return {name: Quantity(gauge.unit, grid.fit(values[name])) for name, gauge in problem.gauges.items()}
+    return {
+        name: Quantity(
+            gauge.unit,
+            grid.fit(values[name]),
+            gauge.profile(stored_modes) if gauge.spec.type == "uniformity" else None,
+        )
+        for name, gauge in problem.gauges.items()
+    }
 
 
 def from_model(space: Space, model: Model) -> Expansion:

@@ -169,7 +169,12 @@ class Problem:
         return value
 
     def viscosities(self, points: Floats) -> Floats:
-        return np.array([self.viscosity(point) for point in points])
+        """At many points of a range that `check_range` has passed."""
+        if self.study.viscosity is None:
+            return np.full(len(points), self.case.viscosity or 0.0)
+        columns = zip(self.study.parameters, points.T, strict=True)
+        values = self.study.viscosity({item.name: item.from_coordinate(at) for item, at in columns})
+        return np.broadcast_to(values, len(points))
 
     def force(self, point: Floats) -> Floats | None:
         force = self.study.force
