@@ -32,9 +32,9 @@ class Child(QObject):
         # The kernel then ends the child even when the window is killed outright.
         setpriv = shutil.which("setpriv")
         guard = [setpriv, "--pdeathsig", "TERM", "--"] if setpriv else []
-        program, *arguments = [*guard, sys.executable, "-P", "-m", module, *map(str, words)]
+        command = [*guard, sys.executable, "-P", "-m", module, *map(str, words)]
         self.running, self.stop_asked, self._errors = True, False, ""
-        self._process.start(program, arguments)
+        self._process.start(command[0], command[1:])
 
     @property
     def last_words(self) -> str:

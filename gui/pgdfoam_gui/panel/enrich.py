@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QPlainTextEdit,
     QProgressBar,
-    QSizePolicy,
     QSpinBox,
     QWidget,
 )
@@ -68,15 +67,13 @@ class EnrichPage(QWidget):
         font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
         font.setPointSize(8)
         self.log.setFont(font)
-        self.log.setMinimumHeight(70)
-        self.log.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.log.setFixedHeight(110)
         buttons = row(self.start_button, self.stop_button, STRETCH, self.continue_button, self.target)
         state = row(self.status, self.explore_button)
         state.setStretch(0, 1)
         parts = buttons, self.progress, state, self.failure, self.standing, self.plot, self.log
         layout = column(*parts, Fold("Cores and model file", self._resources()), margin=10)
-        layout.setStretchFactor(self.plot, 3)
-        layout.setStretchFactor(self.log, 1)
+        layout.setStretchFactor(self.plot, 1)
         self.setLayout(column(scrolling(boxed(layout))))
         engine.reported.connect(self._take_event)
         engine.activity_changed.connect(self._enable)

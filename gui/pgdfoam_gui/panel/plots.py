@@ -98,7 +98,7 @@ class ConvergencePlot(Plot):
             line.setData(known + 1, np.log10(sizes[known]))
             heights += np.log10(sizes[known]).tolist()
         self._tolerance.setData([0, last + 1], [level, level])
-        spacing = max(1, round(last / 6))
+        spacing = next((step for step in (1, 2, 5, 10, 20, 50) if last <= 8 * step), 100)
         self.getAxis("bottom").setTickSpacing(levels=[(spacing, 0)])
         self.setRange(xRange=(0.5, last + 0.5), yRange=(min(heights) - 0.2, max(heights) + 0.2), padding=0)
 

@@ -79,6 +79,7 @@ class SetupPage(QWidget):
         # The old form may be in the middle of one of its own signals.
         if old := self.area.takeWidget():
             old.setParent(self)
+            old.hide()
             old.deleteLater()
         self.area.setWidget(boxed(column(*parts, margin=10)))
         self._check()
