@@ -182,7 +182,8 @@ class ExplorePage(QWidget):
     def _fill_table(self, model: Model, here: dict[str, float]) -> None:
         values, pinned = self._session.values, self._session.pinned
         checks = _checks_at(model, values)
-        columns = [here, model.sweep(**pinned) if pinned else {}, checks[-1].quantities if checks else {}]
+        there = {name: model.quantity(name, **pinned) for name in here} if pinned else {}
+        columns = [here, there, checks[-1].quantities if checks else {}]
         for place, numbers in enumerate(columns, start=1):
             self.table.setColumnHidden(place, not numbers)
             for line, name in enumerate(model.quantities):

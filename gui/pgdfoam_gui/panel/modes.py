@@ -60,6 +60,7 @@ class ModesPage(QWidget):
                 item.setText(2, f"{weight:.4g}")
         across = model.parameters[self.across.currentIndex()]
         samples = across.samples(151)
-        heights = model.weights(**{**values, across.name: samples})[:, mode]
+        others = {name: value for name, value in values.items() if name != across.name}
+        heights = model.weights(**others, **{across.name: samples})[:, mode]
         self.plot.show_curve(across, samples, heights, f"Function of mode {mode + 1} [–]")
         self.plot.move_marker(values[across.name], weights[mode])

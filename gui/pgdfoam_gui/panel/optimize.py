@@ -50,8 +50,8 @@ class OptimizeDialog(QDialog):
         goal = row(self.goal, self.quantity)
         goal.setStretchFactor(self.quantity, 5)
         buttons = row(STRETCH, button("Close", self.close), self.run_button)
-        parts = goal, grid, *self.held.values(), self.confirm, self.result_text, self.confirmation
-        self._layout = column(*parts, STRETCH, buttons, margin=14)
+        parts = *self.held.values(), self.confirm, self.result_text, self.confirmation
+        self._layout = column(goal, grid, *parts, STRETCH, buttons, margin=14)
         self.setLayout(self._layout)
         self.setMinimumWidth(460)
         self._worker.failed.connect(self._fail)

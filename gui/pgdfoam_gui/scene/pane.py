@@ -44,7 +44,7 @@ class Pane:
         mapper, actor = vtkPolyDataMapper(), vtkActor()
         mapper.ScalarVisibilityOff()
         actor.SetMapper(mapper)
-        actor.GetProperty().SetColor(pv.Color(colour).float_rgb)
+        actor.GetProperty().SetColor(*pv.Color(colour).float_rgb)
         actor.GetProperty().SetLineWidth(width)
         actor.VisibilityOff()
         self.renderer.AddActor(actor)
@@ -69,7 +69,7 @@ class Pane:
         self._hull.GetProperty().SetOpacity(0.25)
         self._hull.GetProperty().SetLighting(not flat)
         self._outline.GetProperty().SetLineWidth(8 if flat else 3)  # a 2D patch is seen edge on
-        self._lines.GetProperty().SetColor(pv.Color("white" if flat else INK).float_rgb)
+        self._lines.GetProperty().SetColor(*pv.Color("white" if flat else INK).float_rgb)
 
     def show_part(self, part: Part | None, shaded: bool = False, opacity: float = 1.0) -> None:
         """Unshaded, its colours match the legend exactly."""
@@ -91,11 +91,12 @@ class Pane:
 
     def colour(self, scalars: Floats) -> None:
         if len(scalars):
-            self.polygons.cell_data[SHOWN][:] = scalars
+            self.polygons.cell_data[SHOWN][:] = scalars  # type: ignore[index]
             (low, high), count = self._palette.scalar_range, self._table.shape[1]
             entries = np.clip((scalars - low) / (high - low) * count, 0, count - 1).astype(int)
             colours = np.take(self._table.reshape(-1, 4), self._shades * count + entries, axis=0)
-            self.polygons.point_data[_COLOURS][:] = np.repeat(colours, self._corners, axis=0)
+            at_points = np.repeat(colours, self._corners, axis=0)
+            self.polygons.point_data[_COLOURS][:] = at_points  # type: ignore[index]
 
     def show_streamlines(self, lines: pv.PolyData | None) -> None:
         _put(self._lines, lines)
@@ -110,5 +111,5 @@ def _separated(polygons: pv.PolyData) -> tuple[pv.PolyData, Indices]:
     """Each polygon with points of its own, which colour faster than cells do; and how many each has."""
     cells = polygons.GetPolys()
     offsets, labels = vtk_to_numpy(cells.GetOffsetsArray()), vtk_to_numpy(cells.GetConnectivityArray())
-    faces = pv.CellArray.from_arrays(offsets, np.arange(len(labels)), deep=True)
+    faces = pv.CellArray.from_arrays(offsets, np.arange(len(labels)), deep=True)  # type: ignore[arg-type]
     return pv.PolyData(polygons.points[labels], faces=faces), np.diff(offsets)
