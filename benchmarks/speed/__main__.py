@@ -8,6 +8,7 @@ Reference solutions are kept in the folder, so a second run spends its time on t
 import argparse
 import json
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import routes
@@ -20,6 +21,8 @@ ROUTES = {
     "sweep": routes.tuned_sweep,
     "ezyrb": routes.ezyrb_sweep,
     "classic": routes.classic_build,
+    "1e-2": partial(routes.default_build, tolerance=1e-2),
+    "1e-4": partial(routes.default_build, tolerance=1e-4),
 }
 
 

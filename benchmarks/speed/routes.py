@@ -42,8 +42,9 @@ def _build(subject, name, *options):
     return path, time.perf_counter() - began, usage.ru_maxrss / 1e6
 
 
-def default_build(subject):
-    path, seconds, memory = _build(subject, "pgdfoam")
+def default_build(subject, tolerance=None):
+    options = ["--tolerance", str(tolerance)] if tolerance else []
+    path, seconds, memory = _build(subject, f"pgdfoam{tolerance or ''}", *options)
     record = pgdfoam.load(path).record
     note = (
         f"{record.method}, {record.status}, estimate {record.estimate or np.nan:.1e}, "

@@ -30,7 +30,8 @@ def make_steady(schemes: Dictionary, solution: Dictionary) -> list[str]:
     notices = []
     if "steadyState" not in words(schemes.get("ddtSchemes", {}).get("default")):
         notices.append("The case is transient. It is solved as steady, by SIMPLEC with a relaxation of 0.9.")
-        correctors = solution.get("PIMPLE", solution.get("PISO", {})).get("nNonOrthogonalCorrectors", 0)
+        controls = solution.get("PIMPLE") or solution.get("PISO") or {}
+        correctors = controls.get("nNonOrthogonalCorrectors", 0)
         solution.clear()
         solution.update(_steady_solution())
         solution["SIMPLE"]["nNonOrthogonalCorrectors"] = correctors

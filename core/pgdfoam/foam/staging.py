@@ -112,7 +112,7 @@ def _replace_control_dict(folder: Path) -> tuple[str, list[str]]:
         if steering
         else []
     )
-    return names.get(b"solver", names.get(b"application", b"")).decode(), notices
+    return (names.get(b"solver") or names.get(b"application") or b"").decode(), notices
 
 
 def _read(source: Path, folder: Path, path: str, runner: Runner) -> Entries:

@@ -70,7 +70,7 @@ class Faces:
 
     def along(self, vectors: Floats, cells: Indices) -> sparse.csr_array:
         """Σ_k vectors[f, k] · tensor[cells[f, k]] on inner faces, for tensors stacked as (3 cells, 3)."""
-        columns = 3 * cells.astype(np.int32)[..., None] + np.arange(3, dtype=np.int32)
+        columns = np.add(3 * cells[..., None], np.arange(3), dtype=np.int32)
         shape = (self.n_inner, 3 * cells.size // max(self.n_inner, 1))
         return row_matrix(vectors.reshape(shape), columns.reshape(shape), 3 * self.n_cells)
 

@@ -74,7 +74,14 @@ class _Enrichment:
         if status == "running" and not self._make_room(estimate):
             status = "max_modes"
         expansion = basis.expansion(spare if status == "converged" else None)
-        return Progress(expansion, tuple(self.amplitudes.tolist()), estimate, points[0], status, message)
+        return Progress(
+            expansion,
+            (float(self.amplitudes[0]), float(self.amplitudes[1])),
+            estimate,
+            points[0],
+            status,
+            message,
+        )
 
     def _burst(self, at: tuple[Floats, Floats]) -> Run:
         (point, start), problem = at, self.problem
@@ -108,7 +115,7 @@ def _boundary_modes(problem: Problem, solves: Solves, data: BoundaryData, length
     """Short runs at the pivots, far from converged. Their earlier iterates are the first free modes."""
     grid = Grid.of_degree(problem.dimensions, 4 if problem.dimensions == 1 else 3)
     points = list(data.pivots) or [max(grid.nodes, key=lambda node: _size_of_force(problem, node))]
-    state, ends, changes = problem.cold_state, [], []
+    state, ends, changes = problem.cold_state, list[Floats](), list[Floats]()
     for point in points:
         conditions, bursts = problem.conditions(point), 1 if ends else 2
         run = solves.run(

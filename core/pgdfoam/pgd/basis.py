@@ -47,16 +47,16 @@ class Basis:
         return self.reduced.count - self.fixed
 
     def add(self, change: Floats) -> Floats:
-        """Append what is new in a change of state, with weight zero. Returns its parts along the free modes."""
+        """Append what is new in a change of state, with weight 0. Returns its parts along the modes."""
         space, free, parts = self.space, self.modes[self.fixed :], np.zeros(self.free)
-        size = np.linalg.norm(space.norms(change) / self._scales)
+        size = float(np.linalg.norm(space.norms(change) / self._scales))
         for _ in range(2):
             overlap = sum(
                 space.inner(free, change[None], name)[:, 0] / scale**2
                 for name, scale in zip(("U", "p"), self._scales, strict=True)
             )
             change, parts = change - overlap @ free, parts + overlap
-        new = np.linalg.norm(space.norms(change) / self._scales)
+        new = float(np.linalg.norm(space.norms(change) / self._scales))
         if new <= max(1e-7 * size, 1e-13):
             return parts
         self.reduced.append(change / new)

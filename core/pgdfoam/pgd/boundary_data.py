@@ -66,7 +66,7 @@ class BoundaryData:
 
 def _pivots(samples: Floats) -> tuple[list[int], float]:
     """Rows chosen by pivoted Gram–Schmidt, and the largest part of a row that they leave out."""
-    rest, chosen = samples.copy(), []
+    rest, chosen = samples.copy(), list[int]()
     while True:
         sizes = np.linalg.norm(rest, axis=1)
         if sizes.max() < _ACCURACY or len(chosen) == _MAX_TERMS:

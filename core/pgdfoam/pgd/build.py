@@ -95,7 +95,7 @@ def _open_record(problem: Problem, earlier: Model | None) -> Record:
         return Record(method, settings.tolerance, reason, openfoam=problem.case.version)
     if earlier.fingerprint != fingerprint:
         raise InputError(
-            f"{earlier.path}: the case, the ranges or what they drive have changed since this model was built. "
+            f"{earlier.path}: the case, the ranges or what they drive have changed since it was built. "
             "Undo the change, or build afresh without --resume."
         )
     if settings.method not in ("auto", earlier.record.method):

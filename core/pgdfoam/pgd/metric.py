@@ -41,7 +41,7 @@ class Metric:
     def term_sizes(self, grid: Grid, weights: Floats) -> Floats:
         """How much each term changes the interpolant of `weights`, relative and at its worst."""
         points = scattered(grid.dimensions, 40 * grid.dimensions)
-        surpluses = np.linalg.solve(grid.newton(grid.nodes), weights)
+        surpluses = np.linalg.solve(grid.newton(grid.nodes), weights).astype(float)
         scales = self.scales(grid.lagrange(points) @ weights)
         reach = (np.abs(grid.newton(points)) / scales[:, :, None]).max(axis=1)
         return (self.norms(surpluses) * reach).max(axis=0)

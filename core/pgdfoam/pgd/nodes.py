@@ -60,7 +60,7 @@ class Grid:
 
     @cached_property
     def _from_values(self) -> Floats:
-        return np.linalg.inv(chebyshev_terms(self.degrees, self.nodes))
+        return np.linalg.inv(chebyshev_terms(self.degrees, self.nodes)).astype(float)
 
     def fit(self, values: Floats) -> Polynomial:
         """The polynomial through values at the nodes."""
@@ -75,7 +75,7 @@ class Grid:
         leja = _leja_points()[: self.degrees.max() + 1]
 
         def products(at: Floats) -> Floats:
-            return np.cumprod(np.column_stack([np.ones(len(at)), at[:, None] - leja[:-1]]), axis=1)
+            return np.column_stack([np.ones(len(at)), at[:, None] - leja[:-1]]).cumprod(axis=1)
 
         scale = np.diag(products(leja))
         factors = [

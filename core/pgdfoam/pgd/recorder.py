@@ -14,12 +14,12 @@ from pgdfoam.pgd.solves import Solves
 
 _ENDINGS = {
     "converged": "Converged: the estimated error is {estimate}, within the tolerance of {tolerance}.",
-    "max_modes": "Not converged: max_modes was reached at an estimated error of {estimate}, and the tolerance "
-    "is {tolerance}. Raise max_modes and resume, or narrow the range.",
+    "max_modes": "Not converged: max_modes was reached at an estimated error of {estimate}, and the "
+    "tolerance is {tolerance}. Raise max_modes and resume, or narrow the range.",
     "stalled": "Not converged: the enrichment stopped gaining at an estimated error of {estimate}, and the "
     'tolerance is {tolerance}. Loosen it, narrow the range, or try method = "sampled".',
-    "stopped": "Not converged: stopped at an estimated error of {estimate}, and the tolerance is {tolerance}. "
-    "Resume to go on.",
+    "stopped": "Not converged: stopped at an estimated error of {estimate}, and the tolerance is "
+    "{tolerance}. Resume to go on.",
 }
 
 

@@ -63,7 +63,7 @@ def verify_at(
 
     def check(point: Floats) -> tuple[Verification, Flow]:
         conditions, predicted = problem.conditions(point), expansion.state(point)
-        solution = converge(solves, problem.impose(predicted, conditions), conditions, 1e-4 * tolerance)
+        solution = converge(solves, problem.impose(predicted, conditions), conditions, 1e-6 * tolerance)
         state, values = solution.state, problem.values(point)
         true = {
             name: item.item()
