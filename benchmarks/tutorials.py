@@ -50,9 +50,8 @@ TUTORIALS = {
     "cavity": Tutorial("icoFoam/cavity/cavity", scaled("movingWall", 1, 40)),
     "cavityGrade": Tutorial("icoFoam/cavity/cavityGrade", viscous(2e-4, 1e-2)),
     "cavityClipped": Tutorial("icoFoam/cavity/cavityClipped", scaled("lid", 1, 40)),
-    "elbow": Tutorial(
-        "icoFoam/elbow", scaled("velocity-inlet-6", 0.3, 1), steps=("fluentMeshToFoam elbow.msh",)
-    ),
+    # At the tutorial's own viscosity of 0.01, its limiter keeps the fields swinging.
+    "elbow": Tutorial("icoFoam/elbow", viscous(2, 10), steps=("fluentMeshToFoam elbow.msh",)),
     "offsetCylinder": Tutorial("nonNewtonianIcoFoam/offsetCylinder", scaled("left", 0.5, 2)),
     "porousBlockage": Tutorial("pisoFoam/laminar/porousBlockage", viscous(0.03, 0.1)),
     "RAS/cavity": Tutorial("pisoFoam/RAS/cavity", scaled("movingWall", 0.5, 2), TURBULENT),
@@ -130,7 +129,7 @@ def _cell(result: Result) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: all of {', '.join(TUTORIALS)}")
-    parser.add_argument("--loosest", action="store_true", help="build at a tolerance of 1e-2 only")
+    parser.add_argument("--once", action="store_true", help="only at 1e-3, or at 1e-2 if turbulent")
     arguments, honest = parser.parse_args(), True
     if unknown := set(arguments.names) - set(TUTORIALS):
         parser.error(f"no such tutorial: {', '.join(unknown)}")
@@ -141,11 +140,14 @@ def main() -> int:
         with scratch_folder() as folder:
             try:
                 study = prepare(tutorial, folder / "case")
-                results = list(measure(study, tutorial.tolerances[: 1 if arguments.loosest else None]))
+                results = list(
+                    measure(study, tutorial.tolerances[-2:-1] if arguments.once else tutorial.tolerances)
+                )
             except (PgdfoamError, OSError, subprocess.CalledProcessError) as error:
                 print(f"| {tutorial.path} | | fails | {' '.join(str(error).split())} | | |", flush=True)
                 continue
-        model, cells = results[-1].model, [*map(_cell, results), "", ""][:3]
+        model, found = results[-1].model, {item.model.record.tolerance: _cell(item) for item in results}
+        cells = [found.get(tolerance, "") for tolerance in LAMINAR]
         print(
             f"| {tutorial.path} | {model.mesh.n_cells} | {model.record.method} | {' | '.join(cells)} |",
             flush=True,

@@ -6,6 +6,7 @@ import numpy as np
 
 from pgdfoam.arrays import Floats
 from pgdfoam.errors import DivergenceError
+from pgdfoam.foam.writing import POSITIVE_FIELDS
 from pgdfoam.pgd.boundary_data import data_error
 from pgdfoam.pgd.converge import Solution, converge
 from pgdfoam.pgd.expansion import Expansion, Progress
@@ -41,9 +42,18 @@ class _Samples:
     def predict(self, point: Floats) -> Floats:
         return self.grid.lagrange(point[None])[0] @ self.states
 
+    def start(self, point: Floats) -> Floats:
+        """The prediction, with turbulence near the nearest node's: an extrapolated k²/ε can explode."""
+        state, space = self.predict(point), self.problem.space
+        nearest = self.states[np.linalg.norm(self.grid.nodes - point, axis=1).argmin()]
+        for name in set(POSITIVE_FIELDS) & set(self.problem.case.solved):
+            values, known = space.field(state, name), space.field(nearest, name)
+            np.clip(values, known / 3, 3 * known, out=values)
+        return state
+
     def solve(self, point: Floats, start: Floats | None = None) -> Solution:
         conditions = self.problem.conditions(point)
-        start = self.problem.impose(self.predict(point) if start is None else start, conditions)
+        start = self.problem.impose(self.start(point) if start is None else start, conditions)
         try:
             solution = converge(self.solves, start, conditions, self.accuracy)
         except DivergenceError as error:
