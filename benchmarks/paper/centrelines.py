@@ -17,7 +17,7 @@ _TOWARDS_WALLS = "((0.5 0.5 4) (0.5 0.5 0.25))"
 
 def uniform_lid(bench: Bench) -> dict:
     """The largest differences in u and in v, relative to the lid speed."""
-    subject = Subject(bench, "centrelines", "lid_cavity", 0.625 if bench.coarse else 1)
+    subject = Subject(bench, "centrelines", "lid_cavity", 0.75 if bench.coarse else 1)
     subject.edit("system/blockMeshDict", "(1 1 1)", f"({_TOWARDS_WALLS} {_TOWARDS_WALLS} 1)")
     subject.edit("pgd.toml", " * min(1, x / 0.06, (1 - x) / 0.06)", "")
     subject.edit("pgd.toml", "max = 400", "max = 120" if bench.coarse else "max = 320")

@@ -37,14 +37,17 @@ def kovasznay_flow(nu: float, x: Floats, y: Floats) -> tuple[Floats, Floats, Flo
 
 
 def error(built: Built, solution: Solution) -> Floats:
-    """The relative L2 errors of U and p over space and parameter, by Gauss's rule in the parameter."""
-    space, squares = built.space, np.zeros((2, 2))
+    """The relative L2 errors over space and parameter: of U, of p, and of p away from the boundary."""
+    space, squares = built.space, np.zeros((2, 3))
+    x, points = space.geometry.centres[:, :2], space.mesh.points[:, :2]
+    inside = (np.abs(x - points.mean(axis=0)) < 0.3 * np.ptp(points, axis=0)).all(axis=1)
     for coordinate, weight in zip(*np.polynomial.legendre.leggauss(8), strict=True):
         value, true = float(built.parameter.from_coordinate(coordinate)), np.zeros(space.size)
-        u, v, p = solution(value, *space.geometry.centres.T[:2])
+        u, v, p = solution(value, *x.T)
         space.cells(true, "U")[:, :2] = np.column_stack([u, v])
         space.cells(true, "p")[:] = p - space.weights @ p
-        squares += weight * np.array([space.norms(built.state(value) - true), space.norms(true)]) ** 2
+        for row, state in zip(squares, (built.state(value) - true, true), strict=True):
+            row += weight * np.array([*space.norms(state), space.cells(state, "p")[inside].std()]) ** 2
     return np.sqrt(squares[0] / squares[1])
 
 
@@ -60,6 +63,7 @@ def _convergence(
             "error_p": errors[:, 1].tolist(),
             "order_U": orders[:, 0].tolist(),
             "order_p": orders[:, 1].tolist(),
+            "order_p_inside": orders[:, 2].tolist(),
         } | {
             key: [built.summary()[key] for built in series]
             for key in ("status", "boundary_modes", "computed_modes", "iterations")
