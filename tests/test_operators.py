@@ -167,12 +167,10 @@ def test_limiters_and_least_squares_next_to_constraint_patches(tmp_path, name):
 def test_each_condition_survives_an_accelerated_build(tmp_path, name, schemes):
     case = set_schemes(with_conditions(name, tmp_path), **SCHEMES[schemes])
     driven = "roof" if name in ("two_pressures", "cyclic") else "inlet"
-    # Below 1, the cases with backflow would draw most of their fluid through an outlet of static pressure.
-    low = 1.0 if "Outlet" in name else 0.7
-    study = f'[parameters]\ns = {{ min = {low}, max = 1.3 }}\n[velocity.{driven}]\nscale = "s"\n'
+    study = f'[parameters]\ns = {{ min = 0.7, max = 1.3 }}\n[velocity.{driven}]\nscale = "s"\n'
     (case / "pgd.toml").write_text(study)
     model = pgdfoam.build(case / "pgd.toml", method="accelerated")
-    checks = [check for check, _ in verify_at(model, [{"s": low + 0.04}, {"s": 1.17}])]
+    checks = [check for check, _ in verify_at(model, [{"s": 0.74}, {"s": 1.17}])]
     assert model.record.converged
     assert all(check.converged for check in checks)
     assert max(check.error for check in checks) <= 1e-3
