@@ -62,13 +62,6 @@ class Momentum:
 
     def terms(self, state: Floats) -> "Terms":
         """The terms as simpleFoam has them at this state."""
-        if self.switching:
-            space, state = self.space, state.copy()
-            for patch in self.switching:
-                flux = space.patch(state, "phi", patch)
-                space.patch(state, "U", patch)[:] = space.boundary.switched(
-                    patch, space.cells(state, "U"), flux
-                )
         return Terms(self, state, {})
 
     def residual(self, state: Floats, viscosity: float, force: Floats | None = None) -> Floats:
@@ -89,6 +82,20 @@ class Terms:
         self.pressure = momentum.space.field(state, "p")[:, None]
         self.flux = momentum.space.field(state, "phi")[self.faces.flux_rows]
         self._gradients: dict[tuple[str, GradientScheme], Floats] = {}
+        if momentum.switching:
+            self._switch(state, linear=bool(choices))
+
+    def _switch(self, state: Floats, linear: bool) -> None:
+        """Set the velocity where it depends on the flow's direction, as a sum of modes has it wrong."""
+        space = self.momentum.space
+        self.velocity = self.velocity.copy()
+        cells, faces = self.velocity[: self.faces.n_cells], self.velocity[self.faces.n_cells :]
+        for patch in self.momentum.switching:
+            flux = self.choices.setdefault(("flux", patch), space.patch(state, "phi", patch).copy())
+            values = space.boundary.switched(patch, cells, flux)
+            if linear:
+                values = values - space.boundary.switched(patch, np.broadcast_to(0.0, cells.shape), flux)
+            faces[space.mesh.rows[patch]] = values
 
     def residual(self, viscosity: float) -> Floats:
         return self.convection() - viscosity * self.stress() + self.pressure_force()

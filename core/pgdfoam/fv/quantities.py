@@ -76,7 +76,7 @@ class Gauge:
         return np.average(values, axis=1, weights=self.space.geometry.boundary_sizes[rows])
 
     def _pressure_drop(self, flows: Flows) -> Floats:
-        """The area-weighted mean pressure on the inlet less that on the outlet (the paper's equation 25)."""
+        """The area-weighted mean pressure on the inlet less that on the outlet (the paper's equation 20)."""
         inlet, outlet = self._rows(self.spec.inlet), self._rows(self.spec.outlet)
         return self._area_mean(flows.on("p", inlet), inlet) - self._area_mean(flows.on("p", outlet), outlet)
 

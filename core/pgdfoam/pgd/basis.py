@@ -88,7 +88,7 @@ class Basis:
 
     def interpolation_error(self) -> float:
         """The interpolant against the update step itself, at points between the nodes."""
-        points = scattered(self.grid.dimensions, 4 * self.grid.dimensions)
+        points = scattered(self.grid.dimensions, 8 + 4 * self.grid.dimensions)
         interpolated = self.grid.lagrange(points) @ self.weights
         solved = self._solve_at(points, interpolated)
         return float(self.metric.errors(solved - interpolated, solved).max())

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from pgdfoam.errors import InputError, PgdfoamError, suggest
+from pgdfoam.errors import DivergenceError, InputError, PgdfoamError, suggest
 from pgdfoam.events import Listener, ignore
 from pgdfoam.files import check_output
 from pgdfoam.foam.install import find_install
@@ -25,6 +25,12 @@ from pgdfoam.pgd.problem import Problem
 from pgdfoam.pgd.recorder import Recorder
 from pgdfoam.pgd.solves import Solves, open_solves
 from pgdfoam.study import METHODS, Study, read_study
+
+# What makes `auto` start again with the sampled method, and why.
+_FALLBACKS: dict[type, str] = {
+    UnmodelledError: "our residual did not vanish on simpleFoam's solution",
+    DivergenceError: "the accelerated method's bursts diverged",
+}
 
 
 def build(
@@ -130,8 +136,9 @@ def _enrich(problem: Problem, solves: Solves, recorder: Recorder, earlier: Model
             recorder.announce()
         raise
     except PgdfoamError as error:
-        if isinstance(error, UnmodelledError) and problem.study.enrichment.method == "auto":
-            record.method, record.reason = "sampled", "our residual did not vanish on simpleFoam's solution"
+        reason = _FALLBACKS.get(type(error))
+        if reason and (problem.study.enrichment.method, record.method) == ("auto", "accelerated"):
+            record.method, record.reason = "sampled", reason
             return _enrich(problem, solves, recorder, None)
         recorder.end("failed", f"Not converged: {error}")
         raise
