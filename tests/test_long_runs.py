@@ -22,7 +22,14 @@ def running_build(study, model, *options):
     """A build that has saved its second step, and has much left to do."""
     words = command("build", study, "-o", model, "--events", "--tolerance", 1e-9, *options)
     environment = {**os.environ, "TMPDIR": str(model.parent)}
-    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=environment) as process:
+    with subprocess.Popen(
+        words,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        env=environment,
+        # A test run in the background inherits an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         try:
             steps = (line for line in process.stdout if json.loads(line)["event"] == "mode")
             next(steps), next(steps)
