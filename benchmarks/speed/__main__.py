@@ -39,7 +39,7 @@ def main():
         with threadpool_limits(1), Subject(name, arguments.folder) as subject:
             for route in arguments.only:
                 result = ROUTES[route](subject)
-                print(f"{name:16}{route:9}{result}", flush=True)
+                print(f"{name:20}{route:9}{result}", flush=True)
                 with (arguments.folder / "results.jsonl").open("a") as log:
                     print(json.dumps({"name": name, "route": route, **vars(result)}), file=log)
 
