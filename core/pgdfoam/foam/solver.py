@@ -110,10 +110,8 @@ class Solver:
         space = self.space
         interval = max(1, round(iterations / snapshots))
         control = control_dict(self._libraries, interval * snapshots, interval)
-        # A start that disagrees with pRefValue would be jolted by the first pressure solve.
-        level = -space.cells(start, "p")[self._reference_cell] if space.case.closed else space.pressure_level
         self._clear_results()
-        write_run(space, self.folder, start, conditions, control, level, CONTROL_FILE)
+        write_run(space, self.folder, start, conditions, control, self._reference_cell, CONTROL_FILE)
         solution = space.case.dictionary("system/fvSolution")
         if caution:
             solution = more_relaxed(solution, space.case.solved, caution)

@@ -34,11 +34,13 @@ def write_run(
     state: Floats,
     conditions: Conditions,
     control: Dictionary,
-    level: float,
+    reference_cell: int = 0,
     control_file: str = "system/controlDict",
 ) -> None:
-    """Write time 0, with `level` added to the pressure, and the dictionaries that carry the conditions."""
+    """Write time 0 and the dictionaries that carry the conditions."""
     case = space.case
+    # A start that disagrees with pRefValue would be jolted by the first pressure solve.
+    level = -space.cells(state, "p")[reference_cell] if case.closed else space.pressure_level
     for name, template in case.fields.items():
         shift = level if name == "p" else 0.0
         patches = dict(template.patches)

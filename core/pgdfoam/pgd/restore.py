@@ -10,6 +10,7 @@ from pgdfoam.foam.controls import control_dict
 from pgdfoam.foam.solver import libraries
 from pgdfoam.foam.writing import write_dictionary, write_run
 from pgdfoam.model import Model
+from pgdfoam.pgd.converge import REFERENCE_RESIDUAL
 from pgdfoam.pgd.expansion import from_model
 from pgdfoam.pgd.problem import Problem
 from pgdfoam.study import study_from_text
@@ -39,8 +40,7 @@ def write_case(model: Model, values: Mapping[str, float], folder: Path) -> None:
     space, conditions = problem.space, problem.conditions(point)
     state = problem.impose(from_model(space, model).state(point), conditions)
     problem.case.write(folder)
-    level = -space.cells(state, "p")[0] if problem.case.closed else space.pressure_level
-    write_run(space, folder, state, conditions, control_dict(libraries(space), 1000, 1000), level)
+    write_run(space, folder, state, conditions, control_dict(libraries(space), 1000, 1000))
     solution = problem.case.dictionary("system/fvSolution")
-    solution["SIMPLE"]["residualControl"] = {'".*"': 1e-8}
+    solution["SIMPLE"]["residualControl"] = {'".*"': REFERENCE_RESIDUAL}
     write_dictionary(folder, "system/fvSolution", solution)
