@@ -64,10 +64,13 @@ def main(frames: int, folder: Path) -> None:
         rates = [frame_rate(window, frames) for _ in range(3)]
         used = time.process_time() - used
         view = window.view
+        last = view.canvas.grab().toImage()
+        frame_rate(window, 1)
+        assert view.canvas.grab().toImage() != last, "the picture does not follow the slider"
         print(
             f"{edge**3:>9,} cells, {part}: {statistics.median(rates):.1f} frames/s "
             f"({min(rates):.1f} to {max(rates):.1f}; wanted {wanted}), "
-            f"{view.panes[0].polygons.n_cells:,} polygons in {view.plotter.size().toTuple()} pixels, "
+            f"{view.panes[0].polygons.n_cells:,} polygons in {view.canvas.size().toTuple()} pixels, "
             f"{1000 * used / (3 * frames):.0f} ms of CPU a frame, load average {os.getloadavg()[0]:.1f}",
             flush=True,
         )

@@ -64,6 +64,20 @@ def test_slice_surface_streamlines_pin_and_modes_without_openfoam(user, own, s_b
     assert "OpenFOAM was not found" in user.panel.explore.verdict.text()
 
 
+def test_the_mouse_turns_the_view_and_the_picture_follows_the_window(user, own, s_bend_model):
+    user.open(own(s_bend_model))
+    camera, before = user.view.panes[0].renderer.camera, user.pixels()
+    direction = camera.direction
+    list(user.drag(user.view.canvas, 0.5, 0.55, 0.6))
+    assert camera.direction != pytest.approx(direction, abs=0.1)
+    assert (user.pixels() != before).mean() > 0.02
+    user.menu("Reset View")
+    np.testing.assert_array_equal(user.pixels(), before)
+    user.window.resize(1100, 640)
+    user.until(lambda: user.pixels().shape != before.shape)
+    assert user.view.plotter.window_size == list(user.view.canvas.size().toTuple())
+
+
 def test_number_box_marker_map_and_play(panel_user, own, two_parameter_model):
     user, explore, sliders = panel_user, panel_user.panel.explore, panel_user.panel.sliders
     user.open(own(two_parameter_model))

@@ -145,3 +145,16 @@ def test_closing_the_window_leaves_no_solver(panel_user, tmp_path):
     assert panel_user.window.close()
     assert not processes_in(tmp_path) and not list(tmp_path.glob("work/*/*/system"))
     assert pgdfoam.load(panel_user.session.model_path).record.status == "stopped"
+
+
+def test_the_classic_method_is_built_and_called_no_bound(user, tmp_path):
+    user.open(channel(tmp_path / "case"))
+    form = user.panel.setup.form
+    user.pick(form.inputs["enrichment", "method"], "Classic: the paper's Algorithm 1")
+    user.type(form.inputs["enrichment", "tolerance"], "0.05")
+    user.click(user.panel.setup.start_button)
+    user.wait()
+    record = user.session.model.record
+    assert (record.method, record.status) == ("classic", "amplitude")
+    assert "no bound on the error" in user.panel.enrich.standing.summary.text()
+    assert user.view.doubt.isVisible()

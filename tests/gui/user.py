@@ -132,5 +132,5 @@ class User:
         return np.array(self.view.panes[pane].polygons.cell_data["shown"])
 
     def pixels(self):
-        image = self.view.plotter.grab().toImage()
+        image = self.view.canvas.grab().toImage()
         return np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1, 4)[..., :3].astype(int)

@@ -6,10 +6,10 @@ import numpy as np
 import pyvista as pv
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QWidget
-from pyvistaqt import QtInteractor
 
 from pgdfoam.model import Mesh
 from pgdfoam.model.separated import combine
+from pgdfoam_gui.scene.canvas import Canvas
 from pgdfoam_gui.scene.colouring import Colouring, Layer
 from pgdfoam_gui.scene.controls import Controls
 from pgdfoam_gui.scene.geometry import Geometry, Part
@@ -31,14 +31,8 @@ class SceneView(QWidget):
         self._kind, self._count = "", 0
         self._worker = Worker(self)
         self.controls = Controls(session, self)
-        self.plotter = QtInteractor(
-            shape=(1, 2), border=False, multi_samples=0, auto_update=False, lighting="none"
-        )
-        # As a window of its own, it spares the panel from being drawn through OpenGL at each frame.
-        self.plotter.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
-        self.plotter.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
-        self.plotter.setAcceptDrops(False)  # the window opens what is dropped
-        self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # VTK's own keys would quit or restyle it
+        self.canvas = Canvas()
+        self.plotter = self.canvas.plotter
         self.plotter.set_background("white", all_renderers=True)
         self.plotter.link_views()
         self.legend = Legend(self.plotter.renderers[0].camera)
@@ -50,9 +44,9 @@ class SceneView(QWidget):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             label.setFixedHeight(label.fontMetrics().height() + 8)
         self._above, self._below = row(*self.captions), row()
-        picture = column(self.doubt, self._above, self.plotter, self._below, self.legend)
+        picture = column(self.doubt, self._above, self.canvas, self._below, self.legend)
         picture.setSpacing(0)
-        picture.setStretchFactor(self.plotter, 1)
+        picture.setStretchFactor(self.canvas, 1)
         self.picture = boxed(picture)
         ground = self.picture.palette()
         ground.setColor(self.picture.backgroundRole(), Qt.GlobalColor.white)
@@ -80,7 +74,7 @@ class SceneView(QWidget):
         self._session.values_changed.disconnect(self._recolour)
         self._worker.close()
         self.legend.shut()
-        self.plotter.close()
+        self.canvas.shut()
 
     def reset_camera(self, along: int | None = None) -> None:
         """Fit the case: a 2D one face on, a 3D one obliquely, unless an axis is given to look along."""
@@ -107,7 +101,7 @@ class SceneView(QWidget):
         seen = geometry.surface.polygons.points @ frame.T
         (wide, high, _), centre = np.ptp(seen, axis=0), (seen.min(axis=0) + seen.max(axis=0)) / 2 @ frame
         camera.position, camera.focal_point = centre - 3 * np.linalg.norm(geometry.size) * ahead, centre
-        aspect, share = self.plotter.width() / max(1, self.plotter.height()), 1 / self._count
+        aspect, share = self.canvas.width() / max(1, self.canvas.height()), 1 / self._count
         # Two long ducts are larger one above the other.
         beside, stacked = max(high, wide / aspect / share), max(high, wide / aspect * share)
         stack = stacked / share < beside
@@ -185,9 +179,11 @@ class SceneView(QWidget):
         session = self._session
         if session.surveying or self.busy:
             return "Reading the mesh…"
-        if self.shape and session.patch:
+        if not self.shape:
+            return "The mesh is shown once the case can be read"
+        if session.patch:
             return f"Patch {session.patch}"
-        return "Choose a patch in the list to light it up" if self.shape and session.setting_up else ""
+        return "Choose a patch in the list to light it up" if session.setting_up else ""
 
     def _split(self, count: int) -> None:
         if count != self._count:
@@ -224,4 +220,4 @@ class SceneView(QWidget):
 
     def _draw(self) -> None:
         self.panes[0].renderer.ResetCameraClippingRange()
-        self.plotter.Render()  # Qt merges these into one frame
+        self.canvas.redraw()
