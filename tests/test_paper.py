@@ -66,7 +66,5 @@ def test_the_s_bend_needs_at_most_three_modes(rerun):
 def test_a_parametric_force_gives_second_order(rerun):
     results = rerun("manufactured", "")
     for method in METHODS:
-        assert min(results[method]["order_U"] + results[method]["order_p_inside"]) >= 1.8
-        # simpleFoam's pressure is first order in the cells at a wall, which gives 1.5 in the L2 norm.
-        assert min(results[method]["order_p"]) >= 1.5
+        assert min(results[method]["order_U"] + results[method]["order_p"]) >= 1.8
     assert set(results["classic"]["boundary_modes"]) == {0}

@@ -67,7 +67,7 @@ def lid_cavity(bench: Bench) -> dict:
         subject.edit("pgd.toml", "max = 400", "max = 250")
         comparison = Comparison(subject, (100, 160, 250), 1e-3, 7)
     else:
-        comparison = Comparison(subject, (100, 160, 250, 320, 400), 1e-4, 7)
+        comparison = Comparison(subject, (100, 160, 250, 320, 400), 1e-4, 30)
     comparison.draw_modes()
     comparison.draw_streamlines(comparison.values[:: 1 if bench.coarse else 2])
     return comparison.results()

@@ -17,16 +17,18 @@ a = { min = 0.5, max = 2 }
 
 [flow]
 force = [
-    "2*pi*a^2*(sin(pi*x)*sin(pi*y))^2*sin(2*pi*x) - 0.2*pi^2*a*sin(2*pi*y)*(2*cos(2*pi*x) - 1) - pi*a*sin(pi*x)*cos(pi*y)",
-    "2*pi*a^2*(sin(pi*x)*sin(pi*y))^2*sin(2*pi*y) + 0.2*pi^2*a*sin(2*pi*x)*(2*cos(2*pi*y) - 1) - pi*a*cos(pi*x)*sin(pi*y)",
+    "9*pi*a^2*sin(pi*x)^5*cos(pi*x)*sin(pi*y)^4 - 0.6*pi^2*a*sin(pi*x)*cos(pi*y)*(3*sin(pi*y)^2 + sin(pi*x)^2 - 9*(sin(pi*x)*sin(pi*y))^2) - pi*a*sin(pi*x)*cos(pi*y)",
+    "9*pi*a^2*sin(pi*y)^5*cos(pi*y)*sin(pi*x)^4 + 0.6*pi^2*a*sin(pi*y)*cos(pi*x)*(3*sin(pi*x)^2 + sin(pi*y)^2 - 9*(sin(pi*x)*sin(pi*y))^2) - pi*a*cos(pi*x)*sin(pi*y)",
     "0",
 ]
 """  # noqa: E501
 
 
 def stirred_flow(a: float, x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
-    x, y = np.pi * x, np.pi * y
-    return a * np.sin(x) ** 2 * np.sin(2 * y), -a * np.sin(2 * x) * np.sin(y) ** 2, a * np.cos(x) * np.cos(y)
+    """The velocity towards a wall has no curvature there: with some, simpleFoam's p is of order 1.5."""
+    (sin_x, sin_y), (cos_x, cos_y) = np.sin(np.pi * np.array([x, y])), np.cos(np.pi * np.array([x, y]))
+    swirl = 3 * a * (sin_x * sin_y) ** 2
+    return swirl * sin_x * cos_y, -swirl * cos_x * sin_y, a * cos_x * cos_y
 
 
 def kovasznay_flow(nu: float, x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
@@ -37,17 +39,16 @@ def kovasznay_flow(nu: float, x: Floats, y: Floats) -> tuple[Floats, Floats, Flo
 
 
 def error(built: Built, solution: Solution) -> Floats:
-    """The relative L2 errors over space and parameter: of U, of p, and of p away from the boundary."""
-    space, squares = built.space, np.zeros((2, 3))
-    x, points = space.geometry.centres[:, :2], space.mesh.points[:, :2]
-    inside = (np.abs(x - points.mean(axis=0)) < 0.3 * np.ptp(points, axis=0)).all(axis=1)
+    """The relative L2 errors of U and p, over space and parameter."""
+    space, squares = built.space, np.zeros((2, 2))
+    x = space.geometry.centres[:, :2]
     for coordinate, weight in zip(*np.polynomial.legendre.leggauss(8), strict=True):
         value, true = float(built.parameter.from_coordinate(coordinate)), np.zeros(space.size)
         u, v, p = solution(value, *x.T)
         space.cells(true, "U")[:, :2] = np.column_stack([u, v])
         space.cells(true, "p")[:] = p - space.weights @ p
         for row, state in zip(squares, (built.state(value) - true, true), strict=True):
-            row += weight * np.array([*space.norms(state), space.cells(state, "p")[inside].std()]) ** 2
+            row += weight * space.norms(state) ** 2
     return np.sqrt(squares[0] / squares[1])
 
 
@@ -63,7 +64,6 @@ def _convergence(
             "error_p": errors[:, 1].tolist(),
             "order_U": orders[:, 0].tolist(),
             "order_p": orders[:, 1].tolist(),
-            "order_p_inside": orders[:, 2].tolist(),
         } | {
             key: [built.summary()[key] for built in series]
             for key in ("status", "boundary_modes", "computed_modes", "iterations")
