@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from pgdfoam.examples import copy_example
 
 _COARSE = {"s_bend": 0.5, "lid_cavity": 0.375, "cavity_jets": 0.5}
@@ -96,6 +98,48 @@ def two_parameter_channel(folder):
     study = channel(folder)
     viscosity = 'nu = { min = 0.03, max = 0.1, unit = "m^2/s", scale = "log" }\n\n[flow]\nviscosity = "nu"\n'
     edit(study, "\n[velocity.jet]", f"{viscosity}\n[velocity.jet]")
+    return study
+
+
+def bluff_body(folder, lowest_viscosity):
+    """A unit square in a stream, a little off its middle. Returns a study of the viscosity."""
+    study = channel(folder)
+    xs, ys, across, up = (-3, -0.5, 0.5, 9), (-2.4, -0.5, 0.5, 2.6), (7, 5, 26), (8, 5, 8)
+
+    def corners(*places):
+        return f"({' '.join(str(i + 4 * j + 16 * k) for i, j, k in places)})"
+
+    def side(first, last):
+        return corners((*first, 0), (*last, 0), (*last, 1), (*first, 1))
+
+    ring = ((0, 0), (1, 0), (1, 1), (0, 1))
+    blocks = [
+        f"hex {corners(*((i + a, j + b, k) for k in (0, 1) for a, b in ring))} ({across[i]} {up[j]} 1) "
+        "simpleGrading (1 1 1)"
+        for i in range(3)
+        for j in range(3)
+        if (i, j) != (1, 1)
+    ]
+    faces = {
+        "inlet": [side((0, j), (0, j + 1)) for j in range(3)],
+        "outlet": [side((3, j), (3, j + 1)) for j in range(3)],
+        "jet": [side((i, j), (i + 1, j)) for i in range(3) for j in (0, 3)],
+        "walls": [side(np.add(ring[at - 1], 1), np.add(ring[at], 1)) for at in range(4)],
+    }
+    write_foam(
+        study.parent / "system/blockMeshDict",
+        f"vertices ({' '.join(f'({x} {y} {z})' for z in (0, 1) for y in ys for x in xs)});\n"
+        f"blocks ({' '.join(blocks)});\ndefaultPatch {{ name sides; type empty; }}\nboundary ("
+        + " ".join(f"{name} {{ type patch; faces ({' '.join(items)}); }}" for name, items in faces.items())
+        + ");",
+    )
+    edit(study.parent / "0/U", "type fixedValue; value uniform (0 0 0);", "type slip;")
+    edit(
+        study.parent / "system/fvSchemes", "div(phi,U) Gauss linear", "div(phi,U) bounded Gauss LUST grad(U)"
+    )
+    edit(study.parent / "system/fvSolution", "U 0.9", "U 0.7")
+    viscosity = f'nu = {{ min = {lowest_viscosity}, max = 0.2, scale = "log" }}'
+    study.write_text(f'[parameters]\n{viscosity}\n[flow]\nviscosity = "nu"\n')
     return study
 
 

@@ -1,12 +1,15 @@
 """The accelerated method: its models are within their tolerance, whatever the parameters drive."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import pgdfoam
-from cases import channel, coarse_example, edit, write_foam
+from cases import bluff_body, channel, coarse_example, edit, run, write_foam
+from pgdfoam.errors import DivergenceError
 from pgdfoam.examples import list_examples
-from pgdfoam.pgd import methods, reduced
+from pgdfoam.pgd import accelerated, bursts, methods, reduced
 from pgdfoam.pgd.guard import UnmodelledError
 from pgdfoam.pgd.verify import spread_values, verify_at
 
@@ -125,3 +128,59 @@ def test_a_diverging_burst_is_retried_with_more_relaxation(tmp_path):
     pgdfoam.build(study, path, tolerance=1e-2)
     model = assert_true(study, output=path, resume=True)
     assert any("more relaxation" in notice for notice in model.record.notices)
+
+
+def test_auto_starts_again_with_sampled_when_the_bursts_diverge(tmp_path, monkeypatch):
+    burst = accelerated._Enrichment._burst
+
+    def with_negative_viscosity(enrichment, point, start):
+        start, conditions, *length = burst(enrichment, point, start)
+        return start, replace(conditions, viscosity=-1.0), *length
+
+    monkeypatch.setattr(accelerated._Enrichment, "_burst", with_negative_viscosity)
+    study, path = channel(tmp_path / "case"), tmp_path / "m.pgd"
+    with pytest.raises(DivergenceError):
+        pgdfoam.build(study, path, method="accelerated")
+    assert pgdfoam.load(path).record.status == "failed"
+    model = pgdfoam.build(study, path)
+    assert (model.record.method, model.record.converged) == ("sampled", True)
+    assert "diverged" in model.record.reason
+    assert true_error(model) <= 1e-3
+
+
+def test_a_residual_that_collapses_in_one_step_is_not_believed(monkeypatch):
+    """Long bursts on an easy case leave an error in the flux, which the momentum residual does not see."""
+    monkeypatch.setattr(bursts.BurstLength, "iterations", 52)
+    assert_true(list_examples()["jet_balance"])
+
+
+@pytest.mark.parametrize("viscosity", [0.01, 0.002])
+def test_vortex_shedding_is_named_and_not_modelled_as_steady(tmp_path, viscosity):
+    """At 0.01 the update does find a steady flow, but it is unstable."""
+    result = run("build", bluff_body(tmp_path / "case", viscosity), "-o", tmp_path / "m.pgd")
+    record = pgdfoam.load(tmp_path / "m.pgd").record
+    assert (result.returncode, record.method, record.status) == (3, "accelerated", "unsteady")
+    assert viscosity <= float(record.message.split("no steady state at nu = ")[1].split(":")[0]) < 0.015
+
+
+def test_a_wake_below_the_onset_of_shedding_is_modelled(tmp_path):
+    assert_true(bluff_body(tmp_path / "case", 0.016))
+
+
+def test_an_interruption_just_after_stale_modes_were_dropped_leaves_the_last_model(tmp_path, monkeypatch):
+    path, flows, make_room = tmp_path / "m.pgd", [], accelerated._Enrichment._make_room
+
+    def interrupt(enrichment, estimate):
+        count, _ = enrichment.basis.free, make_room(enrichment, estimate)
+        if enrichment.basis.free < count:
+            flows.append(pgdfoam.load(path).evaluate(jet=0.4))
+            raise KeyboardInterrupt
+        return True
+
+    monkeypatch.setattr(accelerated, "_WORKING_MODES", 12)
+    monkeypatch.setattr(accelerated._Enrichment, "_make_room", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        pgdfoam.build(channel(tmp_path / "case"), path, tolerance=1e-9)
+    model = pgdfoam.load(path)
+    assert model.record.status == "stopped"
+    np.testing.assert_array_equal(model.evaluate(jet=0.4).U, flows[0].U)

@@ -70,6 +70,11 @@ def test_each_term_of_the_data_has_a_mode_of_its_own_and_the_rest_are_homogeneou
     assert model.weights(jet=0.3)[:2] == pytest.approx([0.3, 1])
 
 
+def test_two_jobs_give_the_same_model(built, tmp_path):
+    model, alone = build(channel(tmp_path / "case"), jobs=2), pgdfoam.load(built[0] / "m.pgd")
+    np.testing.assert_allclose(model.evaluate(jet=0.4).U, alone.evaluate(jet=0.4).U, atol=1e-9)
+
+
 def test_max_modes_stops_short_and_a_resumed_build_keeps_the_modes(tmp_path):
     study, path = channel(tmp_path / "case"), tmp_path / "m.pgd"
     first = build(study, path, "max_modes = 1")

@@ -157,11 +157,14 @@ def assert_agree(model, other, **values):
         )
 
 
-def test_two_ranks_agree_with_one(tmp_path, channel_model, monkeypatch):
+@pytest.mark.parametrize("launcher", [None, "mpirun --hostfile hosts -np {np}"])
+def test_two_ranks_agree_with_one(tmp_path, channel_model, monkeypatch, launcher):
     monkeypatch.setenv("OMPI_MCA_rmaps_base_oversubscribe", "1")
     monkeypatch.setenv("OMPI_MCA_mpi_yield_when_idle", "1")
     events = []
-    model = pgdfoam.build(channel(tmp_path / "case"), np=2, on_event=events.append)
+    monkeypatch.chdir(tmp_path)
+    Path("hosts").write_text("localhost slots=2\n")
+    model = pgdfoam.build(channel(tmp_path / "case"), np=2, launcher=launcher, on_event=events.append)
     assert any("nProcs : 2" in event["text"] for event in events if event["event"] == "log")
     for jet in (0.1, 0.6, 1.0):
         assert_agree(model, pgdfoam.load(channel_model), jet=jet)

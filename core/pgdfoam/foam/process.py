@@ -9,13 +9,14 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from pgdfoam.errors import DivergenceError, InputError, PgdfoamError, SolverError
 from pgdfoam.foam.install import Install
 
 _LOG_PERIOD = 0.25  # seconds between reports of new output
+_POLL_PERIOD = 0.003
 _SAFE_PATH = re.compile(r"[\w./+-]+", re.ASCII)
 
 
@@ -32,9 +33,34 @@ def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
         yield Path(folder)
 
 
-class Started(NamedTuple):
+@dataclass
+class Started:
     process: subprocess.Popen[bytes]
     log: Path
+    reported: int = 0  # bytes of the log
+
+    def release(self) -> None:
+        """Close its standard input, which lets a program go on that waits for it."""
+        if self.process.stdin:
+            self.process.stdin.close()
+
+    def follow(self, on_output: Callable[[str], None] | None, until: bytes = b"") -> bool:
+        """Pass its output on, to its end or until a line begins in some way. Returns whether one did."""
+        with self.log.open("rb") as source:
+            source.seek(self.reported)
+            pending, due = b"", time.monotonic() + _LOG_PERIOD
+            while True:
+                finished = self.process.poll() is not None
+                pending += source.read()
+                found = bool(until) and b"\n" + until in b"\n" + pending
+                if finished or found or time.monotonic() > due:
+                    lines, newline, pending = pending.rpartition(b"\n")
+                    self.reported, due = self.reported + len(lines + newline), time.monotonic() + _LOG_PERIOD
+                    if lines and on_output:
+                        on_output(lines.decode(errors="replace"))
+                if finished or found:
+                    return found
+                time.sleep(_POLL_PERIOD)
 
 
 class Runner:
@@ -58,7 +84,7 @@ class Runner:
         return self.finish(self.start(command, folder / f"log.{name}"), name, on_output)
 
     def start(self, command: Sequence[str], log: Path) -> Started:
-        """Start a program in the folder of its log. Its standard input stays open until `finish`."""
+        """Start a program in the folder of its log. Its standard input stays open until it is released."""
         if self._cancelled:
             raise KeyboardInterrupt
         environment = {**self.install.environment, "PWD": str(log.parent)}
@@ -80,10 +106,12 @@ class Runner:
         return Started(process, log)
 
     def finish(self, started: Started, name: str, on_output: Callable[[str], None] | None = None) -> str:
-        process, log = started
+        process, log = started.process, started.log
         try:
-            _close_input(process)
-            _follow(process, log, on_output)
+            started.release()
+            if on_output:
+                started.follow(on_output)
+            process.wait()
         finally:
             self.abandon(started)
         output = log.read_text(errors="replace")
@@ -93,36 +121,13 @@ class Runner:
 
     def abandon(self, started: Started) -> None:
         _end(started.process)
-        _close_input(started.process)
+        started.release()
         self._running.discard(started.process)
 
     def cancel(self) -> None:
         self._cancelled = True
         for process in list(self._running):
             _end(process)
-
-
-def _close_input(process: subprocess.Popen[bytes]) -> None:
-    if process.stdin:
-        process.stdin.close()
-
-
-def _follow(process: subprocess.Popen[bytes], log: Path, on_output: Callable[[str], None] | None) -> None:
-    if on_output is None:
-        process.wait()
-        return
-    with log.open(errors="replace") as source:
-        pending, reported = "", time.monotonic()
-        while True:
-            finished = process.poll() is not None
-            if finished or time.monotonic() - reported > _LOG_PERIOD:
-                lines, _, pending = (pending + source.read()).rpartition("\n")
-                reported = time.monotonic()
-                if lines:
-                    on_output(lines)
-            if finished:
-                return
-            time.sleep(0.005)
 
 
 def _end(process: subprocess.Popen[bytes]) -> None:

@@ -21,6 +21,7 @@ from pgdfoam.foam.state import Space
 from pgdfoam.foam.writing import Conditions, write_dictionary, write_run
 
 _RESIDUAL = re.compile(r"Solving for (\w+), Initial residual = ([^,]+),")
+_INCOMPLETE = (OSError, KeyError, ValueError)  # what reading a half-written field raises
 _CLOCK = re.compile(r"ExecutionTime = (\S+) s")
 
 
@@ -72,6 +73,7 @@ class Solver:
         self._written_solution: Dictionary = {}
         self._libraries = libraries(space)
         self._reference_cell = 0
+        self._start, self._interval = np.empty(0), 0  # of the run under way
         space.case.write(folder)
         if self._parallel:
             self._decompose(resources.ranks)
@@ -107,8 +109,21 @@ class Solver:
         stop_at: float | None = None,
     ) -> Run:
         """Run about `iterations`, a multiple of `snapshots`, or until all residuals are below `stop_at`."""
-        space = self.space
-        interval = max(1, round(iterations / snapshots))
+        self.begin(start, conditions, iterations, snapshots, caution, stop_at)
+        return self.finish()
+
+    def begin(
+        self,
+        start: Floats,
+        conditions: Conditions,
+        iterations: int,
+        snapshots: int = 1,
+        caution: int = 0,
+        stop_at: float | None = None,
+    ) -> None:
+        """As `run`, but return once the solver is under way. `finish` or `close` must follow."""
+        space, interval = self.space, max(1, round(iterations / snapshots))
+        self._start, self._interval = start, interval
         control = control_dict(self._libraries, interval * snapshots, interval)
         self._clear_results()
         write_run(space, self.folder, start, conditions, control, self._reference_cell, CONTROL_FILE)
@@ -122,11 +137,24 @@ class Solver:
             self._written_solution = solution
         if self._parallel:
             self._runner.utility("decomposePar", "-fields", folder=self.folder)
-        log = self._standby.run(self._on_output)
+        self._standby.begin()
+
+    def first_snapshot(self) -> Floats | None:
+        """Wait for it, while the run goes on. None if it has to wait for `finish`."""
+        if self._parallel or not self._standby.wait_for(b"Time = %d" % (self._interval + 1), self._on_output):
+            return None
+        try:
+            state = self._read_state(self.folder / str(self._interval))
+        except _INCOMPLETE:
+            return None
+        return state if np.abs(state).max() < 1e30 else None
+
+    def finish(self) -> Run:
+        log = self._standby.finish(self._on_output)
         if self._parallel:
             self._runner.utility("reconstructPar", folder=self.folder)
         run = Run(self._read_results(), *_residuals(log), _iteration_seconds(log))
-        if _diverges(space, start, run):
+        if _diverges(self.space, self._start, run):
             raise DivergenceError(f"{self._name} diverged.")
         return run
 
@@ -139,18 +167,14 @@ class Solver:
             for time in self._times(folder):
                 shutil.rmtree(time)
 
-    def _read_results(self) -> Floats:
+    def _read_state(self, time: Path) -> Floats:
         names = (*self.space.case.solved, "phi")
+        return self.space.from_files({name: FieldFile.parse((time / name).read_bytes()) for name in names})
+
+    def _read_results(self) -> Floats:
         try:
-            return np.stack(
-                [
-                    self.space.from_files(
-                        {name: FieldFile.parse((time / name).read_bytes()) for name in names}
-                    )
-                    for time in self._times(self.folder)
-                ]
-            )
-        except (OSError, KeyError, ValueError) as error:
+            return np.stack([self._read_state(time) for time in self._times(self.folder)])
+        except _INCOMPLETE as error:
             raise SolverError(
                 f"{self._name} left no complete result ({error}). "
                 f"Check the free space in {self.folder.parent}."

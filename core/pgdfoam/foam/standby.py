@@ -25,6 +25,7 @@ class Standby:
     def __init__(self, runner: Runner, command: list[str], folder: Path, name: str, wanted: bool) -> None:
         self._runner, self._command, self._folder, self._name = runner, command, folder, name
         self._logs = cycle(folder / f"log.{name}.{turn}" for turn in (1, 2))
+        self._present: Started | None = None
         self._waiting: Started | None = None
         self._wanted = wanted
         self._write_control_dict()
@@ -37,9 +38,18 @@ class Standby:
     def _start(self) -> Started:
         return self._runner.start(self._command, next(self._logs))
 
-    def run(self, on_output: Callable[[str], None] | None) -> str:
-        present = self._waiting or self._start()
-        self._waiting = self._start() if self._wanted else None
+    def begin(self) -> None:
+        self._present, self._waiting = self._waiting or self._start(), None
+        self._present.release()
+        if self._wanted:
+            self._waiting = self._start()
+
+    def wait_for(self, words: bytes, on_output: Callable[[str], None] | None) -> bool:
+        return self._present is not None and self._present.follow(on_output, words)
+
+    def finish(self, on_output: Callable[[str], None] | None) -> str:
+        present, self._present = self._present, None
+        assert present
         try:
             return self._runner.finish(present, self._name, on_output)
         except SolverError as error:
@@ -49,9 +59,10 @@ class Standby:
         self.close()
         self._wanted = False
         self._write_control_dict()
-        return self.run(on_output)
+        self.begin()
+        return self.finish(on_output)
 
     def close(self) -> None:
-        if self._waiting:
-            self._runner.abandon(self._waiting)
-            self._waiting = None
+        for started in filter(None, (self._present, self._waiting)):
+            self._runner.abandon(started)
+        self._present = self._waiting = None

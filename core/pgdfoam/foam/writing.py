@@ -57,7 +57,9 @@ def write_run(
     fluxes = {patch: _FLUX.encode(space.patch(state, "phi", patch)) for patch in space.mesh.rows}
     flux = _FLUX.replace(_FLUX.encode(space.cells(state, "phi")), _calculated(space, fluxes))
     _write_field(folder, "phi", flux)
-    if conditions.viscosity is not None:
+    if conditions.viscosity is None:  # an earlier run in this folder may have had one
+        (folder / case.transport_file).write_bytes(case.files[case.transport_file])
+    else:
         transport = {**case.dictionary(case.transport_file), "nu": float(conditions.viscosity)}
         write_dictionary(folder, case.transport_file, transport)
     options_file = next((path for path in OPTION_FILES if path in case.files), OPTION_FILES[0])

@@ -4,6 +4,7 @@ import math
 import struct
 import zipfile
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 MAX_MEMBERS = 10_000
+_PIECE = 8 << 20  # bytes
 _DTYPES = ("<f8", "<i4", "<i8")
 
 
@@ -72,7 +74,19 @@ class Reader:
         checksum = zlib.crc32(self._file.read(header_size))
         array = np.empty(shape, dtype)
         raw = array.reshape(-1).view(np.uint8).data
-        self._file.readinto(raw)  # type: ignore[attr-defined]
-        if zlib.crc32(raw, checksum) != member.CRC:
+        if self._read_into(raw, checksum) != member.CRC:
             raise ValueError(f"{name} fails its checksum")
         return array
+
+    def _read_into(self, raw: memoryview, checksum: int) -> int:
+        """Fill `raw`, and carry a checksum on over it: a thread sums one piece while the next is read."""
+        with ThreadPoolExecutor(1) as helper:
+            summing = None
+            for first in range(0, len(raw), _PIECE):
+                piece = raw[first : first + _PIECE]
+                self._file.readinto(piece)  # type: ignore[attr-defined]
+                checksum = summing.result() if summing else checksum
+                if first + _PIECE >= len(raw):
+                    return zlib.crc32(piece, checksum)
+                summing = helper.submit(zlib.crc32, piece, checksum)
+        return checksum

@@ -70,6 +70,8 @@ class Record:
     def summary(self) -> str:
         """The status and what verification found, for a view or a terminal."""
         text = self.message or "The enrichment has not finished."
+        if unsettled := sum(not check.converged for check in self.verifications):
+            text += f" The solver did not settle at {unsettled} of the verified values."
         if (error := self.verified_error) is None:
             return text
         verdict = "within" if error <= self.tolerance else "ABOVE"

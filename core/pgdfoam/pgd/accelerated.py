@@ -1,11 +1,11 @@
 """PGD with an update step and a localised test function. docs/method.md explains it."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 
 from pgdfoam.arrays import Floats
-from pgdfoam.foam.solver import Run
+from pgdfoam.foam.writing import Conditions
 from pgdfoam.pgd.basis import Basis
 from pgdfoam.pgd.boundary_data import BoundaryData
 from pgdfoam.pgd.bursts import SNAPSHOTS, BurstLength
@@ -15,20 +15,22 @@ from pgdfoam.pgd.guard import Watch
 from pgdfoam.pgd.nodes import Grid
 from pgdfoam.pgd.problem import Problem
 from pgdfoam.pgd.solves import Solves
+from pgdfoam.pgd.stability import Stability
 
 _COMPRESSION = 0.05  # the share of the tolerance that the final compression may use
 _BYTES_FOR_MODES = 3.4e9  # on a large mesh, a mode and its terms take twice a state's bytes
 _WORKING_MODES = 44  # the update costs their cube, so stale ones are dropped here unless more are needed
 _KEPT = 0.01  # of the error, what dropping stale modes may add to it
+# The error is not believed to fall faster in a step: the residual can collapse while the flux is still wrong.
+_FASTEST_GAIN = 4
 _ROUNDING = 1e-9  # a burst that moves the fields less has found them converged
 
 
-def enrich(problem: Problem, solves: Solves, previous: Expansion | None) -> Iterator[Progress]:
+def enrich(problem: Problem, solves: Solves, previous: Expansion | None) -> Generator[Progress, None, None]:
     enrichment = _Enrichment(problem, solves, previous)
     progress = Progress(enrichment.basis.expansion(), (1.0, 1.0), None)
     while progress.status == "running":
-        yield progress
-        progress = enrichment.step()
+        progress = yield from enrichment.step(progress)
     yield progress
 
 
@@ -45,29 +47,56 @@ class _Enrichment:
         self.basis.update()
         self.estimator, self.watch = Estimator(self.basis), Watch(self.basis, solves)
         self.estimator()
+        self.stability = Stability(problem, solves)
         self.amplitudes = np.ones(2)
+        self._moved, self._bursts = 0.0, 0
 
-    def step(self) -> Progress:
-        """A burst where the residual is largest, its iterates as modes, the update, and the verdict."""
+    def step(self, last: Progress) -> Generator[Progress, None, Progress]:
+        """A burst where the residual is largest, its iterates as modes, the update, and the verdict.
+
+        It yields the last step's report, so that the model is saved while the solver works.
+        """
         basis, space = self.basis, self.problem.space
         nodes = basis.worst_nodes(self.solves.jobs)
         points, starts = basis.grid.nodes[nodes], basis.weights[nodes] @ basis.modes
-        runs = self.solves.map(self._burst, zip(points, starts, strict=True))
-        moved = 0.0
+        bursts = [self._burst(point, start) for point, start in zip(points, starts, strict=True)]
+        early_state = None
+        if len(bursts) > 1:
+            yield last
+            runs = self.solves.map(lambda burst: self.solves.run(*burst), bursts)
+        else:
+            with self.solves.begin(*bursts[0]) as underway:
+                yield last
+                self.watch.catch_up()
+                basis.prepare_update()
+                if basis.free + SNAPSHOTS <= self.limit:
+                    early_state = underway.first_snapshot()
+                if early_state is not None:
+                    basis.add(early_state - starts[0])
+                runs = [underway.finish()]
         for start, run in zip(starts, runs, strict=True):
-            moved = max(moved, space.errors(start, run.state).max())
-            for state in run.states[::-1][: max(0, self.limit - basis.free)]:
+            room = max(0, self.limit - basis.free)
+            # A run that diverged and was repeated has another first snapshot.
+            taken = int(early_state is not None and np.array_equal(early_state, run.states[0]))
+            for state in run.states[max(taken, len(run.states) - room) :]:
                 basis.add(state - start)
+        moved = max(space.errors(start, run.state).max() for start, run in zip(starts, runs, strict=True))
         before = basis.weights
         basis.update(passes=2 if self.amplitudes.max() > 0.03 else 1)
         changes = basis.metric.norms(basis.weights - before) / basis.metric.scales(basis.weights)
         self.amplitudes = changes.max(axis=1)
+        self._bursts += len(runs)
+        for point, run in zip(points, runs, strict=True):
+            self.stability.take_in(point, run)
         estimate, status, message = self._estimate(moved), "running", ""
         early, late = (space.norms(step)[0] for step in np.diff([starts[0], *runs[0].states], axis=0))
         self.length.learn(self.estimator.residuals, late / (early + 1e-300))
         spare = _COMPRESSION * self.tolerance
         if estimate is not None and estimate + spare <= self.tolerance:
             status, estimate = "converged", estimate + spare
+            if moved > _ROUNDING and (suspect := self.stability.suspect()) is not None:
+                state = basis.expansion().state(suspect)
+                status, message = self.stability.judge(suspect, state, self.length.iterations)
         elif self.watch.is_alarmed(points[0], starts[0], runs[0]):
             status, message = self.watch.diagnose(points[0], runs[0].state)
             self.length.lengthen(2)
@@ -83,19 +112,20 @@ class _Enrichment:
             message,
         )
 
-    def _burst(self, at: tuple[Floats, Floats]) -> Run:
-        (point, start), problem = at, self.problem
+    def _burst(self, point: Floats, start: Floats) -> tuple[Floats, Conditions, int, int]:
+        problem = self.problem
         conditions = self.basis.data.conditions_of(start, problem.viscosity(point), problem.force(point))
-        return self.solves.run(start, conditions, self.length.iterations, SNAPSHOTS)
+        return start, conditions, self.length.iterations, SNAPSHOTS
 
     def _estimate(self, moved: float) -> float | None:
-        at_nodes = self.estimator()
+        at_nodes, self._moved = self.estimator(), max(moved, self._moved / _FASTEST_GAIN)
         if moved < _ROUNDING:
-            at_nodes = moved
-        if at_nodes is None:
+            return with_interpolation(self.basis, moved, self.tolerance)
+        # Before a round of bursts, a part of the range may hide slow errors behind a small residual.
+        if at_nodes is None or self._bursts < self.length.round:
             return None
         # What a burst moves was error, whatever our residual says.
-        return with_interpolation(self.basis, max(at_nodes, 0.5 * moved), self.tolerance)
+        return with_interpolation(self.basis, max(at_nodes, 0.5 * self._moved), self.tolerance)
 
     def _make_room(self, estimate: float | None) -> bool:
         """Drop stale modes if the next step's would not fit. False if the limit leaves no room."""
@@ -118,9 +148,11 @@ def _boundary_modes(problem: Problem, solves: Solves, data: BoundaryData, length
     state, ends, changes = problem.cold_state, list[Floats](), list[Floats]()
     for point in points:
         conditions, bursts = problem.conditions(point), 1 if ends else 2
-        run = solves.run(
-            problem.impose(state, conditions), conditions, bursts * length.iterations, 2 * bursts
-        )
+        start = problem.impose(state, conditions)
+        with solves.begin(start, conditions, bursts * length.iterations, 2 * bursts) as underway:
+            if not ends:
+                problem.momentum.residual(start, 1.0)  # builds the operators while the solver works
+            run = underway.finish()
         state = run.state
         ends.append(state)
         changes += list(run.states[-1 - SNAPSHOTS : -1] - state)

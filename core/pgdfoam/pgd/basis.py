@@ -23,7 +23,7 @@ class Basis:
         self.fixed = len(data)
         self.grid = Grid.of(start.functions)
         modes, weights = start.modes, start.functions(self.grid.nodes)
-        self.reduced = Reduced(problem, Momentum(self.space), weights[0] @ modes, max(capacity, len(modes)))
+        self.reduced = Reduced(problem, problem.momentum, weights[0] @ modes, max(capacity, len(modes)))
         for mode in modes[: self.fixed]:
             self.reduced.append(mode)
         self.metric = Metric(self.space, self.modes)
@@ -63,6 +63,10 @@ class Basis:
         self.metric.extend(self.modes)
         self.weights = np.pad(self.weights, ((0, 0), (0, 1)))
         return np.append(parts, new)
+
+    def prepare_update(self) -> None:
+        """Do the part of the next update that does not depend on the coming modes."""
+        self.reduced.remember_defects(self.grid.nodes, self.weights)
 
     def update(self, passes: int = 2) -> None:
         """The update step: solve for all free weights at all nodes."""

@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -128,11 +128,12 @@ def _enrich(problem: Problem, solves: Solves, recorder: Recorder, earlier: Model
             return recorder.announce()
         record.verifications = []
     try:
-        for progress in method_named(record.method)(problem, solves, previous):
-            recorder.step(progress, solves)
+        with closing(method_named(record.method)(problem, solves, previous)) as steps:
+            for progress in steps:
+                recorder.step(progress, solves)
     except KeyboardInterrupt:
+        recorder.break_off("stopped")
         if recorder.model:
-            recorder.end("stopped")
             recorder.announce()
         raise
     except PgdfoamError as error:
@@ -140,6 +141,6 @@ def _enrich(problem: Problem, solves: Solves, recorder: Recorder, earlier: Model
         if reason and (problem.study.enrichment.method, record.method) == ("auto", "accelerated"):
             record.method, record.reason = "sampled", reason
             return _enrich(problem, solves, recorder, None)
-        recorder.end("failed", f"Not converged: {error}")
+        recorder.break_off("failed", f"Not converged: {error}")
         raise
     return recorder.announce()

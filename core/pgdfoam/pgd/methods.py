@@ -1,6 +1,6 @@
 """The methods, and the choice between them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from importlib import import_module
 
 from pgdfoam.errors import InputError
@@ -9,7 +9,7 @@ from pgdfoam.pgd.expansion import Expansion, Progress
 from pgdfoam.pgd.problem import Problem
 from pgdfoam.pgd.solves import Solves
 
-Method = Callable[[Problem, Solves, Expansion | None], Iterator[Progress]]
+Method = Callable[[Problem, Solves, Expansion | None], Generator[Progress, None, None]]
 
 
 def method_named(name: str) -> Method:

@@ -12,6 +12,7 @@ from pgdfoam.foam.state import Space
 from pgdfoam.foam.writing import FREESTREAM, POSITIVE_FIELDS, Conditions
 from pgdfoam.fv.boundary import FIXED_PRESSURE, FIXED_VELOCITY
 from pgdfoam.fv.geometry import dot
+from pgdfoam.fv.momentum import Momentum
 from pgdfoam.fv.quantities import Flows, Gauge
 from pgdfoam.pgd.nodes import Grid, scattered
 from pgdfoam.study import Expression, Study, check_patches
@@ -121,6 +122,11 @@ class Problem:
         """Enough points to see all that the data does over the range."""
         count = 60 * self.dimensions
         return np.concatenate([Grid.of_degree(self.dimensions, 4).nodes, scattered(self.dimensions, count)])
+
+    @cached_property
+    def momentum(self) -> Momentum:
+        """Only for a case that the operators cover."""
+        return Momentum(self.space)
 
     @cached_property
     def cold_state(self) -> Floats:

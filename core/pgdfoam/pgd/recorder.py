@@ -7,7 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from pgdfoam.events import Event, Listener
-from pgdfoam.model import Model, Record, Step, save
+from pgdfoam.model import Model, Record, Step, load, save
 from pgdfoam.pgd.expansion import Progress, to_model
 from pgdfoam.pgd.problem import Problem
 from pgdfoam.pgd.solves import Solves
@@ -30,7 +30,7 @@ class Recorder:
         self.problem, self.record, self.output, self._listener = problem, record, output, listener
         self.model: Model | None = None
         self._before = record.iterations, record.solver_seconds, began - record.seconds
-        self._progress = 0.0
+        self._progress, self._saved = 0.0, False
         folder = output.parent if output else Path()
         self._study_file = os.path.relpath(problem.study.path.resolve(), folder.resolve())
 
@@ -76,6 +76,14 @@ class Recorder:
         )
         if self.model and self.output:
             save(self.model, self.output)
+            self._saved = True
+
+    def break_off(self, status: str, message: str = "") -> None:
+        """End between two steps. The method may have changed the last step's modes, so the file counts."""
+        if self.output:
+            self.model = load(self.output) if self._saved else None
+            self.record = self.model.record if self.model else self.record
+        self.end(status, message)
 
     def announce(self) -> Model:
         assert self.model is not None

@@ -12,6 +12,7 @@ from pgdfoam.pgd.problem import Problem
 
 SKETCH_ROWS = 512
 _SINGLE_PRECISION_ABOVE = 300_000  # cells; it halves the memory of the terms, and blurs them by 1e-7
+_BYTES_FOR_DEFECTS = 128 << 20
 _NODES_AT_ONCE = 32
 _FACES_AT_ONCE = 2048
 
@@ -26,6 +27,7 @@ class Reduced:
         self.problem, self.momentum, self.space = problem, momentum, problem.space
         self.count = 0
         self._choices: dict[Any, Any] = {}
+        self._defects: dict[bytes, Floats] = {}
         Terms(momentum, reference, self._choices).residual(1.0)
         cells, faces = self.space.mesh.n_cells, len(momentum.faces.areas)
         # Untouched rows cost no memory.
@@ -122,24 +124,40 @@ class Reduced:
         self._gram[:new, :new] = carry.T @ self._gram[:old, :old] @ carry
         self.count = new
 
+    @property
+    def _has_defects(self) -> bool:
+        momentum = self.momentum
+        return bool(momentum.convection_chooses or momentum.others_choose or self.problem.study.force)
+
+    def _defect(self, point: Floats, weight: Floats) -> Floats:
+        """The force, and what the reference's choices miss: (cells, 3)."""
+        momentum, force = self.momentum, self.problem.force(point)
+        defect = np.zeros((len(momentum.volumes), 3)) if force is None else -momentum.volumes * force
+        if momentum.others_choose:
+            state, viscosity = weight @ self.modes, self.problem.viscosity(point)
+            frozen = Terms(momentum, state, self._choices).residual(viscosity)
+            return defect + momentum.terms(state).residual(viscosity) - frozen
+        if momentum.convection_chooses:
+            terms = momentum.terms(weight @ self.modes)
+            stack = self._face_velocities[: self.count]
+            missed = terms.face_velocity() - np.tensordot(weight.astype(stack.dtype), stack, 1)
+            return defect + momentum.faces.sum @ (terms.flux[:, None] * missed)
+        return defect
+
+    def remember_defects(self, points: Floats, weights: Floats) -> None:
+        """Keep as many as fit for the next `offsets`. Modes that come in between have no weight yet."""
+        count = _BYTES_FOR_DEFECTS // (24 * self.space.mesh.n_cells) if self._has_defects else 0
+        pairs = zip(points[:count], weights, strict=False)
+        self._defects = {_key(point, weight): self._defect(point, weight) for point, weight in pairs}
+
     def offsets(self, points: Floats, weights: Floats) -> Floats:
-        """At each point, the force and what the reference's choices miss: (points, rows)."""
-        momentum, offsets = self.momentum, np.zeros((len(points), SKETCH_ROWS + self.count))
-        if not (momentum.convection_chooses or momentum.others_choose or self.problem.study.force):
-            return offsets
-        for at, (point, weight) in enumerate(zip(points, weights, strict=True)):
-            force = self.problem.force(point)
-            defect = 0.0 if force is None else -momentum.volumes * force
-            if momentum.others_choose:
-                state, viscosity = weight @ self.modes, self.problem.viscosity(point)
-                frozen = Terms(momentum, state, self._choices).residual(viscosity)
-                defect = defect + momentum.terms(state).residual(viscosity) - frozen
-            elif momentum.convection_chooses:
-                terms = momentum.terms(weight @ self.modes)
-                stack = self._face_velocities[: self.count]
-                missed = terms.face_velocity() - np.tensordot(weight.astype(stack.dtype), stack, 1)
-                defect = defect + momentum.faces.sum @ (terms.flux[:, None] * missed)
-            offsets[at] = self._project(np.reshape(defect, (1, -1)))[0]
+        """The defect at each point, as the sketch and the test functions see it: (points, rows)."""
+        offsets = np.zeros((len(points), SKETCH_ROWS + self.count))
+        known, self._defects = self._defects, {}
+        for at, (point, weight) in enumerate(zip(points, weights, strict=True) if self._has_defects else ()):
+            if (defect := known.pop(_key(point, weight), None)) is None:
+                defect = self._defect(point, weight)
+            offsets[at] = self._project(defect.reshape(1, -1))[0]
         return offsets
 
     def solve(
@@ -171,6 +189,10 @@ class Reduced:
                 residuals[some] = _gauss_newton(quadratic, terms, offsets[some], weights[some], first_free)
         parts = residuals[:, SKETCH_ROWS:], residuals[:, :SKETCH_ROWS] / (epsilon or 1)
         return weights, np.array([np.linalg.norm(part, axis=1) for part in parts])
+
+
+def _key(point: Floats, weight: Floats) -> bytes:
+    return point.tobytes() + np.trim_zeros(weight, "b").tobytes()
 
 
 def _count_sketch(diagonal: Floats) -> sparse.csc_array:

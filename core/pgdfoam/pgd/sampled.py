@@ -1,6 +1,6 @@
 """Converged, warm-started solves at adaptively chosen nodes. It needs no residual, so it serves any case."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 
@@ -110,7 +110,7 @@ class _Samples:
         return Expansion(modes, self.grid.fit(weights), 0, restart)
 
 
-def enrich(problem: Problem, solves: Solves, previous: Expansion | None) -> Iterator[Progress]:
+def enrich(problem: Problem, solves: Solves, previous: Expansion | None) -> Generator[Progress, None, None]:
     settings = problem.study.enrichment
     tolerance, samples = settings.tolerance, _Samples(problem, solves, previous)
     amplitudes, distrust, history = (1.0, 1.0), 1.0, []

@@ -4,10 +4,11 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from queue import Empty, LifoQueue
 from tempfile import mkdtemp
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from pgdfoam.arrays import Floats
 from pgdfoam.errors import DivergenceError
@@ -23,6 +24,13 @@ _MAX_CAUTION = 3
 _RETRIES_BEFORE_ADOPTING = 3
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+
+
+class Underway(NamedTuple):
+    """A run that has begun. Both functions wait."""
+
+    first_snapshot: Callable[[], Floats | None]
+    finish: Callable[[], Run]
 
 
 class Solves:
@@ -63,18 +71,40 @@ class Solves:
         stop_at: float | None = None,
     ) -> Run:
         """As `Solver.run`. A run that diverges is tried again with more relaxation."""
+        with self.begin(start, conditions, iterations, snapshots, stop_at) as underway:
+            return underway.finish()
+
+    @contextmanager
+    def begin(
+        self,
+        start: Floats,
+        conditions: Conditions,
+        iterations: int,
+        snapshots: int = 1,
+        stop_at: float | None = None,
+    ) -> Iterator[Underway]:
+        """As `run`, with the block free for other work meanwhile."""
         with self._solver() as solver:
-            for caution in range(_MAX_CAUTION + 1):
-                try:
-                    run = solver.run(start, conditions, iterations, snapshots, caution, stop_at)
-                except DivergenceError:
-                    continue
-                with self._lock:
-                    self.iterations += len(run.residuals)
-                    self.seconds += run.seconds
-                    if caution:
-                        self._note_retry(caution)
-                return run
+            solver.begin(start, conditions, iterations, snapshots, 0, stop_at)
+            again = partial(solver.run, start, conditions, iterations, snapshots, stop_at=stop_at)
+            try:
+                yield Underway(solver.first_snapshot, partial(self._finish, solver, again))
+            except BaseException:
+                solver.close()
+                raise
+
+    def _finish(self, solver: Solver, again: Callable[[int], Run]) -> Run:
+        for caution in range(_MAX_CAUTION + 1):
+            try:
+                run = again(caution) if caution else solver.finish()
+            except DivergenceError:
+                continue
+            with self._lock:
+                self.iterations += len(run.residuals)
+                self.seconds += run.seconds
+                if caution:
+                    self._note_retry(caution)
+            return run
         raise DivergenceError(
             f"{self.space.case.name}: the solver diverged, also with much more relaxation. Narrow the range, "
             "choose an upwind-biased scheme for div(phi,U) in system/fvSchemes, or refine the mesh."

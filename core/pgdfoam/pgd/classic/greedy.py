@@ -1,11 +1,10 @@
 """The outer loop of Algorithm 1: add modes until the newest is small."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 
 from pgdfoam.arrays import Floats
-from pgdfoam.fv.momentum import Momentum
 from pgdfoam.pgd.boundary_data import BoundaryData
 from pgdfoam.pgd.classic.alternation import Alternation
 from pgdfoam.pgd.classic.amplitudes import Criterion, against_sum, amplitudes
@@ -27,9 +26,9 @@ _ENDINGS = {
 }
 
 
-def enrich(problem: Problem, solves: Solves, previous: Expansion | None) -> Iterator[Progress]:
+def enrich(problem: Problem, solves: Solves, previous: Expansion | None) -> Generator[Progress, None, None]:
     settings, space = problem.study.enrichment, problem.space
-    data, momentum, criterion = BoundaryData(problem), Momentum(space), Criterion.of(settings)
+    data, momentum, criterion = BoundaryData(problem), problem.momentum, Criterion.of(settings)
     expansion = previous or _start(data, solves, settings.tolerance)
     fixed, sigmas = expansion.boundary_modes, amplitudes(space, expansion)
     if len(sigmas):
