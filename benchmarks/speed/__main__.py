@@ -6,6 +6,7 @@ Reference solutions are kept in the folder, so a second run spends its time on t
 """
 
 import argparse
+import compileall
 import json
 import tempfile
 from functools import partial
@@ -15,15 +16,25 @@ import routes
 from subjects import SUBJECTS, Subject
 from threadpoolctl import threadpool_limits
 
+import pgdfoam
+
 ROUTES = {
     "pgdfoam": routes.default_build,
     "cold": routes.cold_solve,
     "sweep": routes.tuned_sweep,
     "ezyrb": routes.ezyrb_sweep,
     "classic": routes.classic_build,
-    "1e-2": partial(routes.default_build, tolerance=1e-2),
-    "1e-4": partial(routes.default_build, tolerance=1e-4),
+    **{name: partial(routes.default_build, tolerance=float(name)) for name in ("1e-2", "1e-3", "1e-4")},
 }
+_REPEATED, _SHORT = ("pgdfoam", "cold", "sweep"), 25  # seconds
+
+
+def measure(route, subject):
+    """Short runs vary most, so they count by the median of three."""
+    results = [ROUTES[route](subject)]
+    if route in _REPEATED and results[0].seconds < _SHORT:
+        results += [ROUTES[route](subject) for _ in range(2)]
+    return sorted(results, key=lambda result: result.seconds)[len(results) // 2]
 
 
 def main():
@@ -35,10 +46,11 @@ def main():
     parser.add_argument("--folder", type=Path, default=Path(tempfile.gettempdir()) / "pgdfoam-speed")
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
+    compileall.compile_dir(Path(pgdfoam.__file__).parent, quiet=1)  # as pip does when it installs
     for name in arguments.names or SUBJECTS:
         with threadpool_limits(1), Subject(name, arguments.folder) as subject:
             for route in arguments.only:
-                result = ROUTES[route](subject)
+                result = measure(route, subject)
                 print(f"{name:20}{route:9}{result}", flush=True)
                 with (arguments.folder / "results.jsonl").open("a") as log:
                     print(json.dumps({"name": name, "route": route, **vars(result)}), file=log)

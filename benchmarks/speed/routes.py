@@ -4,8 +4,9 @@ import json
 import os
 import subprocess
 import sys
+import threading
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator
@@ -18,6 +19,8 @@ from pgdfoam.pgd.nodes import Grid
 _LIMIT = 100_000  # iterations
 _SHARE = 0.7  # of the tolerance that a sweep's interpolation, or each of its solves, may use
 _COLD_SAMPLES = 3
+_WHOLE_SWEEP = 40  # seconds; a uniform sweep that would take longer is projected from its first solves
+_CLASSIC_SECONDS = 120
 
 
 @dataclass
@@ -31,14 +34,18 @@ class Result:
         return f"{self.seconds:8.1f} s {self.iterations:7d} iterations   error {self.error:.1e}   {self.note}"
 
 
-def _build(subject, name, *options):
+def _build(subject, name, *options, patience=None):
     """The whole command, as a user runs it. Returns the model's path, the time and the peak memory in GB."""
     path, began = subject.folder / f"{name}.pgd", time.perf_counter()
+    path.unlink(missing_ok=True)
     command = [sys.executable, "-m", "pgdfoam", "build", subject.study, "-o", path, *options]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    alarm = threading.Timer(patience or threading.TIMEOUT_MAX, process.terminate)
+    alarm.start()
     _, status, usage = os.wait4(process.pid, 0)
+    alarm.cancel()
     process.returncode = os.waitstatus_to_exitcode(status)
-    assert process.returncode in (0, 3), f"{command} failed"
+    assert patience or process.returncode in (0, 3), f"{command} failed"
     return path, time.perf_counter() - began, usage.ru_maxrss / 1e6
 
 
@@ -54,18 +61,23 @@ def default_build(subject, tolerance=None):
 
 
 def classic_build(subject):
-    """Stopped with hindsight at the first mode that is accurate enough."""
+    """Stopped with hindsight at the first mode that is accurate enough, or when its time is up."""
     if uncovered(subject.space):
         return Result(0, 0, np.nan, "does not apply")
-    path, seconds, _ = _build(subject, "classic", "--method", "classic")
+    path, seconds, _ = _build(subject, "classic", "--method", "classic", patience=_CLASSIC_SECONDS)
+    if not path.exists():
+        return Result(seconds, 0, np.nan, "no mode in that time")
     record, expansion = pgdfoam.load(path).record, subject.expansion(path)
     for step in record.history:
         count = step.modes
         error = subject.error(lambda at, n=count: expansion.functions(at)[:n] @ expansion.modes[:n])
         if error <= subject.tolerance:
             break
-    verdict = "" if error <= subject.tolerance else ", short of the tolerance"
-    return Result(seconds - record.seconds + step.seconds, step.iterations, error, f"{count} modes{verdict}")
+    if error > subject.tolerance:
+        return Result(
+            seconds, step.iterations, error, f"{count} modes, {record.status} short of the tolerance"
+        )
+    return Result(step.seconds, step.iterations, error, f"{count} modes")
 
 
 def _solve(subject, point, start, iterations, snapshots=1, stop_at=None):
@@ -186,7 +198,7 @@ def tuned_sweep(subject):
 def ezyrb_sweep(subject):
     """The smallest uniform grid for which EZyRB's POD and RBF reach the tolerance, given exact snapshots.
 
-    Its cost is projected from a few of its cold solves, as the whole would take hours.
+    A long sweep's cost is projected from a few of its cold solves.
     """
     from ezyrb import POD, RBF, Database, ReducedOrderModel
 
@@ -201,11 +213,15 @@ def ezyrb_sweep(subject):
         if error <= subject.tolerance or len(nodes) > 2000:
             break
     residual = _settled(_cold_history(subject)[1], _SHARE * subject.tolerance)[2]
-    samples = 1 if subject.large else _COLD_SAMPLES
-    picked = nodes[((np.arange(samples) + 0.5) * len(nodes) / samples).astype(int)]
-    cold = subject.problem.cold_state
-    _, seconds, iterations = _timed(
-        subject, lambda: [_solve(subject, node, cold, _LIMIT // 10, stop_at=residual) for node in picked]
-    )
-    result = Result(seconds / samples * len(nodes), iterations * len(nodes) // samples, error)
-    return replace(result, note=f"{len(nodes)} solves, projected from {samples}")
+
+    def sweep(samples):
+        picked = nodes[((np.arange(samples) + 0.5) * len(nodes) / samples).astype(int)]
+        cold = subject.problem.cold_state
+        _, seconds, iterations = _timed(
+            subject, lambda: [_solve(subject, node, cold, _LIMIT // 10, stop_at=residual) for node in picked]
+        )
+        note = f"{len(nodes)} solves" + (f", projected from {samples}" if samples < len(nodes) else "")
+        return Result(seconds / samples * len(nodes), iterations * len(nodes) // samples, error, note)
+
+    result = sweep(min(len(nodes), _COLD_SAMPLES))
+    return sweep(len(nodes)) if len(nodes) > _COLD_SAMPLES and result.seconds < _WHOLE_SWEEP else result

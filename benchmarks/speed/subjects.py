@@ -22,7 +22,7 @@ SUBJECTS = {
     **{name: (name, 1.0, None) for name in list_examples()},
     "jets_viscosity": ("cavity_jets", 1.0, None),
     "s_bend_100k": ("s_bend", 2.14, [1.0]),
-    "s_bend_500k": ("s_bend", 3.67, [1.0]),
+    "s_bend_500k": ("s_bend", 3.7, [1.0]),
 }
 _VISCOSITY = 'nu = { min = 0.01, max = 0.02 }\n\n[flow]\nviscosity = "nu"\n\n[velocity.lid]'
 
