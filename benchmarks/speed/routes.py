@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
+import select
 import subprocess
 import sys
-import threading
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator
@@ -34,19 +36,28 @@ class Result:
         return f"{self.seconds:8.1f} s {self.iterations:7d} iterations   error {self.error:.1e}   {self.note}"
 
 
+def _peak_memory(process):
+    """In GB. `ru_maxrss` would count this process too, from which it was forked."""
+    found = re.search(r"VmHWM:\s*(\d+) kB", Path(f"/proc/{process.pid}/status").read_text())
+    return int(found[1]) * 1024 / 1e9 if found else 0.0
+
+
 def _build(subject, name, *options, patience=None):
     """The whole command, as a user runs it. Returns the model's path, the time and the peak memory in GB."""
     path, began = subject.folder / f"{name}.pgd", time.perf_counter()
     path.unlink(missing_ok=True)
     command = [sys.executable, "-m", "pgdfoam", "build", subject.study, "-o", path, *options]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    alarm = threading.Timer(patience or threading.TIMEOUT_MAX, process.terminate)
-    alarm.start()
-    _, status, usage = os.wait4(process.pid, 0)
-    alarm.cancel()
-    process.returncode = os.waitstatus_to_exitcode(status)
+    ended, memory = os.pidfd_open(process.pid), 0.0
+    while not select.select([ended], [], [], 0.1)[0]:
+        memory = max(memory, _peak_memory(process))
+        if patience and time.perf_counter() - began > patience:
+            process.terminate()
+            break
+    os.close(ended)
+    process.wait()
     assert patience or process.returncode in (0, 3), f"{command} failed"
-    return path, time.perf_counter() - began, usage.ru_maxrss / 1e6
+    return path, time.perf_counter() - began, memory
 
 
 def default_build(subject, tolerance=None):
@@ -55,7 +66,7 @@ def default_build(subject, tolerance=None):
     record = pgdfoam.load(path).record
     note = (
         f"{record.method}, {record.status}, estimate {record.estimate or np.nan:.1e}, "
-        f"{1 - record.solver_seconds / seconds:.0%} outside iterations, largest process {memory:.2f} GB"
+        f"{1 - record.solver_seconds / seconds:.0%} outside iterations, {memory:.2f} GB in Python"
     )
     return Result(seconds, record.iterations, subject.error(subject.expansion(path).state), note)
 
