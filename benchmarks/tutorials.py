@@ -140,9 +140,8 @@ def main() -> int:
         with scratch_folder() as folder:
             try:
                 study = prepare(tutorial, folder / "case")
-                results = list(
-                    measure(study, tutorial.tolerances[-2:-1] if arguments.once else tutorial.tolerances)
-                )
+                tolerances = tutorial.tolerances[-2:-1] if arguments.once else tutorial.tolerances
+                results = list(measure(study, tolerances, 20 if tutorial.tolerances == LAMINAR else 6))
             except (PgdfoamError, OSError, subprocess.CalledProcessError) as error:
                 print(f"| {tutorial.path} | | fails | {' '.join(str(error).split())} | | |", flush=True)
                 continue

@@ -19,3 +19,17 @@ def test_a_tutorial_builds_within_its_tolerance(name, tmp_path):
     assert result.error <= 1e-3
     has_triangles = 3 in np.diff(result.model.mesh.face_offsets)
     assert has_triangles == (name == "elbow")
+
+
+def test_a_crawling_residual_is_not_taken_for_convergence(tmp_path):
+    study = BENCHMARK["prepare"](BENCHMARK["TUTORIALS"]["cavityClipped"], tmp_path / "case")
+    (result,) = BENCHMARK["measure"](study, (1e-4,), points=8)
+    assert result.error <= result.model.record.estimate
+
+
+def test_sampling_a_flow_with_kinks_meets_its_tolerance(tmp_path):
+    study = BENCHMARK["prepare"](BENCHMARK["TUTORIALS"]["cavityGrade"], tmp_path / "case")
+    study.write_text(study.read_text() + '[enrichment]\nmethod = "sampled"\n')
+    (result,) = BENCHMARK["measure"](study, (2.5e-4,), points=20)
+    assert result.model.record.converged
+    assert result.error <= 2.5e-4

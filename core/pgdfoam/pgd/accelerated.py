@@ -45,7 +45,7 @@ class _Enrichment:
         start = previous or _boundary_modes(problem, solves, data, self.length)
         self.basis = Basis(problem, data, start, len(data) + self.limit)
         self.basis.update()
-        self.estimator, self.watch = Estimator(self.basis), Watch(self.basis, solves)
+        self.estimator, self.watch = Estimator(self.basis, 2 * self.length.round), Watch(self.basis, solves)
         self.estimator()
         self.stability = Stability(problem, solves)
         self.amplitudes = np.ones(2)

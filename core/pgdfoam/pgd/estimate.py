@@ -9,6 +9,7 @@ from pgdfoam.pgd.boundary_data import data_error
 
 _FALL = 2.5  # how far the residual must have fallen since the model that we compare with
 _SAFETY = 2.0
+_CRAWLING_ORDER = 3  # while the residual crawls, the estimate falls no faster than this power of it
 
 
 class Estimator:
@@ -18,8 +19,10 @@ class Estimator:
     as the residual has. A model that merely stands still gains nothing, because its residual does not fall.
     """
 
-    def __init__(self, basis: Basis) -> None:
-        self._basis = basis
+    def __init__(self, basis: Basis, patience: int) -> None:
+        """A residual crawls if it has not fallen by `_FALL` in `patience` steps."""
+        self._basis, self._patience = basis, patience
+        self._last = 0.0
         self._functions: list[Polynomial] = []
         self.residuals: list[float] = []
 
@@ -48,7 +51,15 @@ class Estimator:
             / (self.residuals[step] - residual)
             for step in fallen[-2:]
         ]
-        return float(_SAFETY * max(distances) * residual)
+        self._last = max(float(_SAFETY * max(distances) * residual), self._floor())
+        return self._last
+
+    def _floor(self) -> float:
+        """Models that crawl share their error, so their distance can shrink while it stays."""
+        lowest = np.minimum.accumulate(self.residuals)
+        if len(lowest) <= self._patience or _FALL * lowest[-1] <= lowest[-1 - self._patience]:
+            return 0.0
+        return float(self._last * (lowest[-1] / lowest[-2]) ** _CRAWLING_ORDER)
 
 
 def with_interpolation(basis: Basis, at_nodes: float, tolerance: float) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from pgdfoam.arrays import Floats
+from pgdfoam.arrays import Floats, Indices
 from pgdfoam.errors import DivergenceError
 from pgdfoam.foam.writing import POSITIVE_FIELDS
 from pgdfoam.pgd.boundary_data import data_error
@@ -17,6 +17,7 @@ from pgdfoam.pgd.solves import Solves
 
 _SOLVE_SHARE = 0.05  # of the tolerance, for the error that each solve leaves
 _LUCK = 0.7  # a term is not believed to be smaller than this share of the one below it
+_KINKS_FROM = 7  # nodes along a parameter; with fewer, the last terms tell as much
 _PATIENCE = 30  # steps before a build may be called stalled
 
 
@@ -87,10 +88,28 @@ class _Samples:
         below = [
             [sizes[at] for at in grid.parents(index) if sum(grid.terms[at]) > 1] for index in grid.margin
         ]
-        return {
+        found = {
             index: max(sizes[index], _LUCK * min(lower, default=0.0))
             for index, lower in zip(grid.margin, below, strict=True)
         }
+        for degrees in grid.degrees.T:
+            if degrees.max() + 1 >= _KINKS_FROM and (last := int(degrees.argmax())) in found:
+                found[last] = max(found[last], self._tail(degrees))
+        return found
+
+    def _tail(self, degrees: Indices) -> float:
+        """The distance to the nearest interpolant with half to two thirds of these degrees.
+
+        Limiters and wall functions put kinks in the flow. Each term is then far smaller than the error.
+        """
+        grid, count = self.grid, int(degrees.max()) + 1
+        points = scattered(grid.dimensions, 160)
+        weights, distances = grid.lagrange(points), []
+        for kept in range(count // 2, 2 * count // 3 + 1):
+            lower, change = np.flatnonzero(degrees < kept), weights.copy()
+            change[:, lower] -= Grid(grid.terms[at] for at in lower).lagrange(points)
+            distances.append(float(self.metric.errors(change, weights).max()))
+        return min(distances)
 
     def checked_error(self) -> float:
         """The true error at two points off the nodes, as sparse nodes can miss an interaction."""
