@@ -18,13 +18,14 @@ from threadpoolctl import threadpool_limits
 
 import pgdfoam
 
+TOLERANCES = {"1e-2": 1e-2, "1e-3": 1e-3, "1e-4": 1e-4}
 ROUTES = {
     "pgdfoam": routes.default_build,
     "cold": routes.cold_solve,
     "sweep": routes.tuned_sweep,
     "ezyrb": routes.ezyrb_sweep,
     "classic": routes.classic_build,
-    **{name: partial(routes.default_build, tolerance=float(name)) for name in ("1e-2", "1e-3", "1e-4")},
+    **{name: partial(routes.default_build, tolerance=value) for name, value in TOLERANCES.items()},
 }
 _REPEATED, _SHORT = ("pgdfoam", "cold", "sweep"), 25  # seconds
 
@@ -50,6 +51,8 @@ def main():
     for name in arguments.names or SUBJECTS:
         with threadpool_limits(1), Subject(name, arguments.folder) as subject:
             for route in arguments.only:
+                if "pgdfoam" in arguments.only and TOLERANCES.get(route) == subject.tolerance:
+                    continue  # the same build
                 result = measure(route, subject)
                 print(f"{name:20}{route:9}{result}", flush=True)
                 with (arguments.folder / "results.jsonl").open("a") as log:

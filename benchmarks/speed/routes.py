@@ -21,7 +21,7 @@ from pgdfoam.pgd.nodes import Grid
 _LIMIT = 100_000  # iterations
 _SHARE = 0.7  # of the tolerance that a sweep's interpolation, or each of its solves, may use
 _COLD_SAMPLES = 3
-_WHOLE_SWEEP = 40  # seconds; a uniform sweep that would take longer is projected from its first solves
+_WHOLE_SWEEP = 40  # seconds; a uniform sweep that would take longer is projected from a few solves
 _CLASSIC_SECONDS = 120
 
 
@@ -88,7 +88,9 @@ def classic_build(subject):
         return Result(
             seconds, step.iterations, error, f"{count} modes, {record.status} short of the tolerance"
         )
-    return Result(step.seconds, step.iterations, error, f"{count} modes")
+    # The record's clock lacks Python's start, which a stopped build does not let us tell apart.
+    start_up = 0.0 if record.status == "stopped" else seconds - record.seconds
+    return Result(start_up + step.seconds, step.iterations, error, f"{count} modes")
 
 
 def _solve(subject, point, start, iterations, snapshots=1, stop_at=None):
